@@ -1,0 +1,46 @@
+"""Which distribution do these lifetimes follow, and how sure can I be?
+
+The names here, `lifefit.censoring`, `lifefit.plugin` and `lifefit.testing` are public.
+"""
+
+from lifefit import censoring
+from lifefit.api import compare, distance, ecdf, fit, simulate, study
+from lifefit.comparison import Comparison
+from lifefit.errors import DataError, LifefitError, NoEstimateError, OptionError, Unsupported
+from lifefit.fitted import Fit
+from lifefit.options import use
+from lifefit.output.saving import save
+from lifefit.reading.files import read
+from lifefit.registry import Registry
+from lifefit.running.runner import Runner
+from lifefit.running.shipping import version as _version
+from lifefit.sample import Sample
+from lifefit.settings import Settings
+from lifefit.tables import Table
+
+__version__ = _version()
+
+__all__ = [
+    "Comparison",
+    "DataError",
+    "Fit",
+    "LifefitError",
+    "NoEstimateError",
+    "OptionError",
+    "Registry",
+    "Runner",
+    "Sample",
+    "Settings",
+    "Table",
+    "Unsupported",
+    "censoring",
+    "compare",
+    "distance",
+    "ecdf",
+    "fit",
+    "read",
+    "save",
+    "simulate",
+    "study",
+    "use",
+]

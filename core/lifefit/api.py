@@ -1,0 +1,154 @@
+"""The functions that programs call. Each does what the statement of the same name does."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from lifefit.arrays import quiet
+from lifefit.censoring import SIZE, Scheme
+from lifefit.comparison import Comparison
+from lifefit.errors import DataError, OptionError, Unsupported
+from lifefit.estimation.evidence import Evidence, simplest_ecdf
+from lifefit.families.distribution import Distribution
+from lifefit.families.law import Law
+from lifefit.fitted import Fit
+from lifefit.nonparametric.ecdf import EcdfMethod
+from lifefit.options import Chosen, check_options
+from lifefit.plan import OneOrMore, Plan, several
+from lifefit.protocols import Statistic
+from lifefit.reading.frames import as_frame, is_frame
+from lifefit.reading.recognition import recognise_columns
+from lifefit.sample import Origin, Sample
+from lifefit.settings import Settings
+from lifefit.studies.study import Study
+from lifefit.tables import Table
+
+
+@quiet
+def as_sample(data: Any) -> Sample:
+    """A Sample as it is, a table by its column names, or a sequence as exact times."""
+    if is_frame(data):
+        return recognise_columns(as_frame(data)).sample()
+    if isinstance(data, str):
+        raise DataError("The data are text, not numbers.", "Read a file with lifefit.read(path).")
+    sample = data if isinstance(data, Sample) else Sample(data)
+    if sample.size > 1:
+        raise DataError(
+            "The data are two-dimensional.", "Give one sequence, or Sample(lower, upper, count)."
+        )
+    return sample
+
+
+def fit(
+    data: Any,
+    family: Chosen,
+    by: Chosen = "mle",
+    *,
+    using: Chosen | None = None,
+    ci: Chosen | None = None,
+    settings: Settings | None = None,
+) -> Fit:
+    """Fit one family. `use("weibull", shape=3)` holds a parameter fixed."""
+    settings, sample = settings or Settings(), as_sample(data)
+    plan = Plan.make(settings.registry, family, by, using, ci=ci)
+    if len(plan.families) > 1 or len(plan.estimators) > 1:
+        raise OptionError("fit takes one family and one estimator.", "Use lifefit.compare.")
+    (method,) = plan.methods(
+        plan.estimators[0], sample.covariates.names if sample.covariates else ()
+    )
+    return Fit(method, Evidence(sample, settings.registry), settings, plan.ci)
+
+
+def compare(
+    data: Any,
+    families: OneOrMore = "all",
+    by: OneOrMore = "mle",
+    *,
+    using: Chosen | None = None,
+    test: OneOrMore = (),
+    ci: Chosen | None = None,
+    rank: Chosen | None = None,
+    settings: Settings | None = None,
+) -> Comparison:
+    """Fit, rank and test several families."""
+    settings = settings or Settings()
+    plan = Plan.make(settings.registry, families, by, using, test, ci, rank)
+    return Comparison(as_sample(data), plan, settings)
+
+
+@quiet
+def ecdf(data: Any, method: Chosen | None = None, *, settings: Settings | None = None) -> Table:
+    """The nonparametric estimate of the CDF; by default the simplest that suits the data."""
+    registry, sample = (settings or Settings()).registry, as_sample(data)
+    if sample.covariates is not None:
+        raise Unsupported("ecdf does not handle covariates.", "Write `~ 1 | column` for groups.")
+    chosen = simplest_ecdf(sample, registry) if method is None else registry.get(EcdfMethod, method)
+    if refusal := chosen.refusal(sample):
+        raise Unsupported(refusal)
+    table = chosen.estimate(sample).table()
+    table.notes.insert(0, f"{chosen.summary or chosen.name}.")
+    if sample.entry is not None:
+        table.notes.append(f"It is conditional on lasting until {sample.entry.min():.12g}.")
+    return table
+
+
+@quiet
+def distance(
+    statistic: Chosen,
+    first: Chosen | Fit,
+    second: Chosen | Fit,
+    *,
+    settings: Settings | None = None,
+) -> float:
+    """From one distribution to another: each a fit, or a family with every parameter given."""
+    registry = (settings or Settings()).registry
+    one, other = (
+        law.law() if isinstance(law, Fit) else Law.given(registry.get(Distribution, law))
+        for law in (first, second)
+    )
+    return float(registry.get(Statistic, statistic).between(one, other)[0])
+
+
+@quiet
+def simulate(
+    truth: Chosen,
+    n: int,
+    censor: Scheme | None = None,
+    *,
+    stream: int = 0,
+    settings: Settings | None = None,
+) -> Sample:
+    """A simulated sample. Another `stream` gives another sample from the same seed."""
+    settings = settings or Settings()
+    n = check_options("sample", {"n": SIZE}, {"n": n})["n"]
+    law = Law.given(settings.registry.get(Distribution, truth))
+    scheme = (censor or Scheme()).checked(settings.registry, n)
+    drawn = scheme.simulate(law, n, 1, settings.rng("sample", stream))
+    used = drawn.count[0] > 0
+    origin = Origin(
+        "the sample", notes=(f"Simulated from {law.family.label}, {scheme.describe()}.",)
+    )
+    return Sample(drawn.lower[0, used], drawn.upper[0, used], drawn.count[0, used], origin=origin)
+
+
+def study(
+    kind: str,
+    truths: OneOrMore,
+    families: OneOrMore,
+    by: OneOrMore = "mle",
+    *,
+    n: int | Sequence[int],
+    reps: int = 1000,
+    censor: Scheme | None = None,
+    using: Chosen | None = None,
+    test: OneOrMore = (),
+    ci: Chosen | None = None,
+    rule: OneOrMore | None = None,
+    settings: Settings | None = None,
+) -> Table:
+    """A "power", "selection" or "accuracy" study. A list in a truth's parameter makes a grid."""
+    settings = settings or Settings()
+    plan = Plan.make(settings.registry, families, by, using, test, ci)
+    options = {"n": n, "reps": reps, "rule": rule}
+    return Study(kind, options, several(truths), censor, plan, settings.registry).run(settings)

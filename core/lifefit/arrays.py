@@ -1,0 +1,90 @@
+"""Helpers for arrays whose first axis runs over the members of a batch."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeAlias, TypeVar
+
+import numpy as np
+
+# numpy's annotations lose track of an array after most operations. This alias tells the reader
+# what a value is without asking for a cast on every line.
+Array: TypeAlias = np.ndarray[Any, np.dtype[Any]] | Any
+
+CACHE_VALUES = 32_768  # this many floats, with their temporaries, stay in the processor's cache
+
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
+
+
+def quiet(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Silence numpy inside `function`: far tails overflow by design, and results are checked."""
+
+    @functools.wraps(function)
+    def silenced(*args: _P.args, **kwargs: _P.kwargs) -> _R:
+        with np.errstate(all="ignore"):
+            return function(*args, **kwargs)
+
+    return silenced
+
+
+def take(array: Array, members: Array) -> Array:
+    """The given members of `array`. One with a single row is shared by all, and stays whole."""
+    return array if len(array) == 1 else array[members]
+
+
+def pick(array: Array, columns: Array) -> Array:
+    """`array[member, columns[member]]` for every member; either may be shared."""
+    return array[np.arange(len(array))[:, None], columns]
+
+
+def pack(keep: Array, values: Array, filler: Array) -> Array:
+    """Each member's kept values moved to the front, and the rest of its row set to `filler`."""
+    values = np.broadcast_to(values, keep.shape)
+    if keep.all():
+        return values
+    if len(keep) == 1:
+        return values[keep][None]
+    lengths = keep.sum(axis=1)
+    packed = np.empty((len(keep), lengths.max()), dtype=values.dtype)
+    packed[:] = filler
+    packed[np.arange(packed.shape[1]) < lengths[:, None]] = values[keep]
+    return packed
+
+
+def dot(values: Array, weights: Array) -> Array:
+    """The weighted sum over the last axis."""
+    return np.einsum("...i,...i->...", values, weights)
+
+
+def log1mexp(log_value: Array) -> Array:
+    """ln(1 − exp(x)) for x ≤ 0, accurate at both ends."""
+    near_zero = log_value > -0.693
+    return np.where(near_zero, np.log(-np.expm1(log_value)), np.log1p(-np.exp(log_value)))
+
+
+def straight_line(x: Array, y: Array, weight: Array = 1.0) -> tuple[Array, Array]:
+    """Intercept and slope of the least-squares line of y on x, over the last axis."""
+    x, y, weight = np.broadcast_arrays(x, y, weight)
+    total = weight.sum(axis=-1)
+    mean_x, mean_y = dot(x, weight) / total, dot(y, weight) / total
+    deviation = x - mean_x[..., None]
+    slope = dot(deviation * weight, y - mean_y[..., None]) / dot(deviation * weight, deviation)
+    return mean_y - slope * mean_x, slope
+
+
+def solve_positive(matrix: Array, right: Array) -> tuple[Array, Array]:
+    """Solve symmetric systems, (B, k, k) by (B, k, r); also tell which were positive definite.
+
+    For the usual k of two or three this is many times faster than one LAPACK call per member,
+    and a singular member does not stop the others.
+    """
+    size = matrix.shape[-1]
+    work = np.concatenate([matrix, right], axis=-1).transpose(1, 2, 0).copy()
+    definite = np.ones(len(matrix), dtype=bool)
+    for index in range(size):
+        pivot = work[index, index]
+        definite &= pivot > 1e-13 * np.abs(matrix[:, index, index])
+        row = work[index] / pivot
+        work -= work[:, index, None] * row
+        work[index] = row
+    return work[:, size:].transpose(2, 0, 1), definite

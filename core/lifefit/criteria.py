@@ -1,0 +1,100 @@
+"""What fits are ranked by."""
+
+from __future__ import annotations
+
+from typing import TypeAlias
+
+import numpy as np
+
+from lifefit.arrays import Array, dot
+from lifefit.errors import OptionError, Unsupported, suggest
+from lifefit.estimation.evidence import Evidence
+from lifefit.estimation.likelihood import log_likelihood
+from lifefit.estimation.model import Model
+from lifefit.families.law import Law
+from lifefit.options import Choice, Chosen
+from lifefit.protocols import Statistic
+from lifefit.registry import Registry
+
+Criterion: TypeAlias = str | Statistic
+
+BUILT_IN = {
+    "aic": "Akaike's information criterion",
+    "aicc": "AIC corrected for small samples",
+    "bic": "Bayesian information criterion",
+    "loglik": "log-likelihood",
+    "correlation": "Pearson's correlation on probability paper",
+}
+
+
+def criterion(chosen: Chosen, registry: Registry) -> Criterion:
+    if not isinstance(chosen, str | Choice):
+        return registry.get(Statistic, chosen)
+    choice = Choice(chosen) if isinstance(chosen, str) else chosen
+    name, statistics = choice.name.lower(), registry.names(Statistic)
+    if name in BUILT_IN and not choice.options:
+        return name
+    if name in BUILT_IN:
+        raise OptionError(f"{name} takes no options.")
+    if name not in statistics:
+        hint = suggest(name, [*BUILT_IN, *statistics])
+        raise OptionError(f"There is no criterion named {choice.name}.", hint)
+    return registry.get(Statistic, choice)
+
+
+def name_of(chosen: Criterion) -> str:
+    return chosen if isinstance(chosen, str) else chosen.name
+
+
+def badness(chosen: Criterion, values: Array) -> Array:
+    """The values turned so that smaller is better."""
+    return -values if chosen in ("loglik", "correlation") else values
+
+
+def from_loglik(name: str, loglik: Array, dimension: int, n: Array) -> Array:
+    if name == "loglik":
+        return loglik
+    penalty = {
+        "aic": 2.0 * dimension,
+        "aicc": np.where(n > dimension + 1, 2 * dimension * n / (n - dimension - 1), np.nan),
+        "bic": dimension * np.log(n),
+    }
+    return penalty[name] - 2 * loglik
+
+
+def measure(chosen: Criterion, model: Model, params: Array, data: Evidence) -> Array:
+    """The criterion for each member; NaN where it does not apply."""
+    sample = data.sample
+    if isinstance(chosen, str) and chosen != "correlation":
+        return from_loglik(chosen, log_likelihood(model, params, data), model.dimension, sample.n)
+    missing = np.full(len(params), np.nan)
+    if sample.covariates is not None or sample.entry is not None:
+        return missing
+    try:
+        if isinstance(chosen, str):
+            return _correlation(model.law(params), data)
+        if chosen.refusal(sample):
+            return missing
+        return np.where(data.ecdf.mass[:, 0] > 0, chosen.measure(model.law(params), data), np.nan)
+    except Unsupported:
+        return missing
+
+
+def _correlation(law: Law, data: Evidence) -> Array:
+    points, free = data.positions, law.family.support.free
+    weight = points.weight / points.weight.sum(axis=1, keepdims=True)
+    if not weight.size:
+        return np.full(len(law.params), np.nan)
+    seen, fitted = free(points.time), free(law.quantile(points.p))
+    seen, fitted = (values - dot(values, weight)[:, None] for values in (seen, fitted))
+    spreads = np.sqrt(dot(seen * seen, weight)) * np.sqrt(dot(fitted * fitted, weight))
+    several = ((points.time != points.time[:, :1]) & (weight > 0)).any(axis=1)
+    return np.where(several, np.clip(dot(seen * fitted, weight) / spreads, -1, 1), np.nan)
+
+
+def best_of(values: Array, aic: Array) -> Array:
+    """Along the first axis, the index of the smallest; among ties, of the lowest AIC."""
+    known = ~np.isnan(values)
+    least = np.where(known, values, np.inf).min(axis=0)
+    tied = known & (values <= least + 1e-9 + 1e-11 * np.abs(least)) | (values == least)
+    return np.where(tied, np.nan_to_num(aic, nan=1e300, posinf=1e300), np.inf).argmin(axis=0)

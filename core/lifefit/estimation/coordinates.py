@@ -1,0 +1,160 @@
+"""Scale-free coordinates x around a starting point.
+
+Optimizers see only x. At x = 0 is the start, and a step of 1 in any direction moves the fitted
+CDF by about one standard unit, whatever the family and the unit of time.
+"""
+
+from __future__ import annotations
+
+import copy
+from typing import Self
+
+import numpy as np
+
+from lifefit.arrays import Array
+from lifefit.estimation.model import Model
+from lifefit.families.law import Law
+from lifefit.families.location_scale import LocationScale, straight_cdf
+from lifefit.sample import Sample
+
+
+class Coordinates:
+    """Maps x, of shape (..., members, dimension), to parameters."""
+
+    #: Whether the straightened CDF at any time is a linear function of x.
+    linear = False
+    #: For each member and parameter, a large change on the parameter's unbounded scale.
+    units: Array
+    _per_member: tuple[str, ...] = ("origin", "units")
+
+    def __init__(self, model: Model, origin: Array, free: Array) -> None:
+        self.model, self.origin, self.free = model, origin, free
+        self.dimension = int(free.sum())
+
+    @property
+    def size(self) -> int:
+        return len(self.origin)
+
+    def params(self, x: Array) -> Array:
+        raise NotImplementedError
+
+    def locate(self, params: Array) -> Array:
+        """The inverse of `params`."""
+        raise NotImplementedError
+
+    def law(self, x: Array) -> Law:
+        return self.model.law(self.params(x))
+
+    def take(self, members: Array) -> Self:
+        part = copy.copy(self)
+        for name in self._per_member:
+            setattr(part, name, getattr(self, name)[members])
+        return part
+
+
+class LineCoordinates(Coordinates):
+    """For location-scale families: z = (1 + x[-1]) · z₀ − covariates · x[:-1].
+
+    Here z₀ is the standardised time at the start. The log-likelihood is concave in x.
+    """
+
+    linear = True
+    _per_member = (*Coordinates._per_member, "coefficients", "sigma")
+
+    def __init__(self, model: Model, origin: Array, free: Array, sample: Sample) -> None:
+        super().__init__(model, origin, free)
+        self.coefficients, self.sigma = model.line(origin)
+        is_spread = np.array([name == model.line_family.spread for name in model.names])
+        self.stretches = bool(free[is_spread].any())
+        shifted = free[~is_spread]
+        #: The change of the coefficients, in units of sigma, for a step in each direction.
+        self.shifts = np.eye(len(shifted))[:, shifted]
+        reach = np.ones(len(shifted))
+        if sample.covariates is not None:
+            design = sample.covariates.matrix * np.sqrt(sample.count[0] / sample.n[0])[:, None]
+            reach = 1 / np.linalg.norm(design, axis=0)
+            if shifted.any():
+                triangle = np.linalg.qr(design[:, shifted] * reach[shifted], mode="r")
+                self.shifts = reach[:, None] * self.shifts @ np.linalg.inv(triangle)
+        self.units = np.ones(origin.shape)
+        self.units[:, ~is_spread] = self.sigma[:, None] * reach
+
+    def slope(self, x: Array) -> Array:
+        return 1 + x[..., -1] if self.stretches else np.ones(x.shape[:-1])
+
+    def params(self, x: Array) -> Array:
+        sigma = self.sigma / self.slope(x)
+        moves = x[..., : self.shifts.shape[1]]
+        plain = moves.shape[-1] == 1 and not self.model.coefficients
+        shift = moves if plain else moves @ self.shifts.T
+        params = self.model.from_line(self.coefficients + sigma[..., None] * shift, sigma)
+        return params if self.free.all() else np.where(self.free, params, self.origin)
+
+    def locate(self, params: Array) -> Array:
+        coefficients, sigma = self.model.line(params)
+        shift = (coefficients - self.coefficients) / sigma[..., None]
+        moves, stretch = shift @ np.linalg.pinv(self.shifts).T, self.sigma / sigma - 1
+        return np.concatenate([moves, stretch[..., None]], axis=-1)[..., : self.dimension]
+
+
+class WhitenedCoordinates(Coordinates):
+    """For any family: x is linear in the unbounded parameters, and whitened at `times`."""
+
+    _per_member = (*Coordinates._per_member, "centre", "steps")
+
+    def __init__(self, model: Model, origin: Array, free: Array, times: Array) -> None:
+        super().__init__(model, origin, free)
+        self.centre = model.unbounded(origin)
+        logarithmic = np.array([values.bounded for values in model.ranges.values()])
+        #: The change of each unbounded parameter for a step in each direction.
+        self.steps = np.zeros((*origin.shape, self.dimension))
+        if self.dimension:
+            slopes = sensitivity(model, self.centre, free, times) / np.sqrt(times.shape[1])
+            # Where the CDF hardly depends on a parameter, a step still changes it by e² at most.
+            floor = np.where(logarithmic[free], 0.5, 1e-4 * np.linalg.norm(slopes, axis=1) + 1e-100)
+            ridge = floor[:, :, None] * np.eye(self.dimension)
+            triangle = np.linalg.qr(np.concatenate([slopes, ridge], axis=1), mode="r")
+            signs = np.sign(np.diagonal(triangle, axis1=1, axis2=2))
+            self.steps[:, free] = np.linalg.inv(triangle * signs[:, :, None])
+        self.units = np.where(logarithmic, 1.0, np.linalg.norm(self.steps, axis=2))
+
+    def params(self, x: Array) -> Array:
+        free = self.centre
+        for axis in range(self.dimension):
+            free = free + self.steps[:, :, axis] * x[..., axis, None]
+        params = self.model.bounded(np.broadcast_to(free, (*x.shape[:-1], len(self.free))))
+        return params if self.free.all() else np.where(self.free, params, self.origin)
+
+    def locate(self, params: Array) -> Array:
+        moved = (self.model.unbounded(params) - self.centre)[..., self.free]
+        return np.einsum("bij,...bj->...bi", np.linalg.inv(self.steps[:, self.free]), moved)
+
+
+def straight_at(model: Model, unbounded: Array, times: Array) -> Array:
+    return straight_cdf(model.family, times, *model.columns(model.bounded(unbounded)))
+
+
+def sensitivity(model: Model, centre: Array, free: Array, times: Array) -> Array:
+    """d(straightened CDF)/d(unbounded parameter), as (members, times, free parameters)."""
+    logarithmic = np.array([values.bounded for values in model.ranges.values()])[free, None]
+    directions = np.eye(len(free))[free, None, :]
+    size = np.abs(centre[:, free].T)
+    step = np.where(logarithmic, 1e-5, 1e-5 * np.where(size > 0, size, 1e-3))
+    for remaining in reversed(range(2 if logarithmic.all() else 4)):
+        move = step[..., None] * directions
+        ahead, behind = straight_at(model, centre + np.stack([move, -move]), times)
+        rise = np.nan_to_num(ahead - behind, nan=0.0, posinf=0.0, neginf=0.0)
+        if remaining:  # no step suits every unit, so find one that moves the CDF a little
+            step = step * np.clip(5e-3 / np.abs(rise).max(axis=-1), 1e-6, 1e5)
+            step = np.where(logarithmic, np.minimum(step, 1e-2), step)
+    return np.moveaxis(rise / (2 * step[..., None]), 0, -1)
+
+
+def coordinates_at(
+    model: Model, origin: Array, sample: Sample, times: Array, free: Array = None
+) -> Coordinates:
+    """Coordinates for the `free` parameters; the others stay as they are in `origin`."""
+    free = model.free if free is None else free
+    if isinstance(model.family, LocationScale):
+        return LineCoordinates(model, origin, free, sample)
+    return WhitenedCoordinates(model, origin, free, times)

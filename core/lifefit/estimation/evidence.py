@@ -1,0 +1,69 @@
+"""A sample with the summaries of it that several methods need, each computed once."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lifefit.arrays import Array
+from lifefit.errors import Unsupported
+from lifefit.estimation.blocks import Blocks, split
+from lifefit.families.distribution import Distribution
+from lifefit.nonparametric.ecdf import Ecdf, EcdfMethod
+from lifefit.nonparametric.positions import Positions, plotting_positions
+from lifefit.sample import Sample
+
+if TYPE_CHECKING:
+    from lifefit.registry import Registry
+
+
+def simplest_ecdf(sample: Sample, registry: Registry) -> EcdfMethod:
+    """The least general method that suits the sample."""
+    methods = [e.plugin for e in registry.entries() if isinstance(e.plugin, EcdfMethod)]
+    refusal = None
+    for method in sorted(methods, key=lambda method: method.generality):
+        if (refusal := method.refusal(sample)) is None:
+            return registry.get(EcdfMethod, method.name)
+    raise Unsupported(refusal or "No nonparametric estimate is installed.")
+
+
+class Evidence:
+    """A batch of samples, with its `ecdf` and its plotting `positions` on demand."""
+
+    def __init__(self, sample: Sample, registry: Registry) -> None:
+        self.sample = sample
+        self.registry = registry
+        self._source: tuple[Evidence, Array] | None = None
+        self._blocks: dict[object, Blocks] = {}
+
+    def take(self, members: Array) -> Evidence:
+        size = self.sample.size
+        if size == 1 or np.array_equal(members, np.arange(size)):
+            return self
+        part = Evidence(self.sample.take(members), self.registry)
+        part._source = (self, members)
+        return part
+
+    @cached_property
+    def ecdf(self) -> Ecdf:
+        if self._source:
+            return self._source[0].ecdf.take(self._source[1])
+        return simplest_ecdf(self.sample, self.registry).estimate(self.sample)
+
+    @cached_property
+    def positions(self) -> Positions:
+        if self._source:
+            return self._source[0].positions.take(self._source[1])
+        return plotting_positions(self.sample, lambda: self.ecdf)
+
+    def blocks(self, family: Distribution) -> Blocks:
+        key = (family.support, family.fails_at_zero)
+        if key not in self._blocks:
+            self._blocks[key] = (
+                self._source[0].blocks(family).take(self._source[1])
+                if self._source
+                else split(self.sample, family)
+            )
+        return self._blocks[key]

@@ -1,0 +1,134 @@
+"""Patterns in the data that leave no estimate, recognised before any search."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from lifefit.arrays import Array
+from lifefit.covariates import INTERCEPT
+from lifefit.errors import counted
+from lifefit.estimation.blocks import outside_support
+from lifefit.estimation.model import Model
+from lifefit.families.location_scale import LocationScale
+from lifefit.sample import Sample
+
+if TYPE_CHECKING:
+    from lifefit.estimation.problem import Problem
+
+
+class Obstacle(NamedTuple):
+    """Which members have no estimate, and the cause with a way forward."""
+
+    members: Array
+    message: str
+
+
+def _fix_hint(model: Model) -> str:
+    family = model.family
+    name = family.spread if isinstance(family, LocationScale) else model.names[0]
+    return f"Fix a parameter, as in {family.name}({name}=…), or fit a one-parameter family."
+
+
+def common_obstacles(problem: Problem) -> Iterator[Obstacle]:
+    """Data from which no estimator can find these parameters."""
+    model, sample = problem.model, problem.sample
+    support = model.family.support
+    latest_start, earliest_end = sample.largest(sample.lower), -sample.largest(-sample.upper)
+    yield Obstacle(
+        earliest_end >= support.high,
+        "No unit has failed, so life could be arbitrarily long. A Weibull with a fixed shape, "
+        "as in weibull(shape=2), still gives a lower limit on life.",
+    )
+    yield Obstacle(
+        latest_start <= support.low,
+        "No unit is known to have lasted for any time, so life could be arbitrarily short. "
+        "Earlier inspections are needed.",
+    )
+    if model.coefficients:
+        concentrates = INTERCEPT in model.coefficients and model.line_family.spread in (
+            name for name, free in zip(model.names, model.free, strict=True) if free
+        )
+    else:
+        concentrates = model.dimension > 1
+    if concentrates and (common := latest_start <= earliest_end).any():
+        cause = _common_time_cause(sample, latest_start[0], earliest_end[0])
+        yield Obstacle(common, f"{cause}, so the data do not tell the spread. {_fix_hint(model)}")
+
+
+def _common_time_cause(sample: Sample, start: float, end: float) -> str:
+    if sample.size > 1:
+        return "One failure time would explain every row"
+    if sample.complete:
+        return "There is only one value" if sample.n[0] == 1 else "All values are equal"
+    if sample.right_censored:
+        return f"The only failure time, {start:.12g}, is also the largest time"
+    if start == end:
+        return f"Every unit could have failed at {start:.12g}"
+    return f"Every unit could have failed in the one interval ({start:.12g}, {end:.12g}]"
+
+
+def describe_outside(problem: Problem) -> Obstacle:
+    """Members with a failure where the family has none, and where it is."""
+    sample, family = problem.sample, problem.model.family
+    outside = outside_support(sample, family)
+    members = np.broadcast_to(outside.any(axis=1), sample.size)
+    if sample.size > 1 or not members[0]:
+        return Obstacle(members, f"A failure lies outside the times that {family.name} allows.")
+    rows = np.flatnonzero(outside[0])
+    others = f", and {counted(len(rows) - 1, 'more row')}" if len(rows) > 1 else ""
+    time = sample.upper[0, rows[0]] if np.isfinite(sample.upper[0, rows[0]]) else np.nan
+    what = f"A failure at {time:.12g}" if np.isfinite(time) else "A lifetime"
+    return Obstacle(
+        members,
+        f"{what} ({sample.origin.place(rows[0])}{others}) is outside {family.name}, "
+        f"whose times are {family.support}.",
+    )
+
+
+def support_obstacles(problem: Problem) -> Iterator[Obstacle]:
+    """A failure that has probability 0 whatever the parameters."""
+    members, message = describe_outside(problem)
+    yield Obstacle(
+        members,
+        f"{message} Left-censor it at the first time it could have been seen (as in 0.5- or "
+        "<0.5), or fit a family that takes any number.",
+    )
+
+
+def likelihood_obstacles(problem: Problem) -> Iterator[Obstacle]:
+    yield from support_obstacles(problem)
+    model, sample = problem.model, problem.sample
+    if model.dimension < 2 or model.coefficients or sample.entry is not None or sample.complete:
+        return
+    support = model.family.support
+    left = (sample.lower <= support.low) & (sample.upper < support.high)
+    right = (sample.lower > support.low) & (sample.upper >= support.high)
+    bounded = (sample.lower > support.low) & (sample.upper < support.high)
+    if not (inspected_once := sample.total(bounded.astype(float)) == 0).any():
+        return
+    # The slope of the concave log-likelihood at infinite spread has the sign of this difference.
+    mean_left, mean_right = (
+        sample.total(np.where(rows, support.free(ends), 0.0)) / sample.total(rows.astype(float))
+        for rows, ends in ((left, sample.upper), (right, sample.lower))
+    )
+    yield Obstacle(
+        inspected_once & (mean_left <= mean_right + 1e-13 * np.abs(mean_right)),
+        "The units found failed are on average no older than those found working, so the best "
+        f"fit has an infinite spread. {_fix_hint(model)}",
+    )
+
+
+def ecdf_obstacles(problem: Problem) -> Iterator[Obstacle]:
+    """An estimated CDF with fewer informative points than there are parameters."""
+    ecdf, model = problem.data.ecdf, problem.model
+    support, used = model.family.support, ecdf.mass > 0
+    point = used & (ecdf.lower == ecdf.upper) & support.holds(ecdf.upper)
+    plateau = used & (ecdf.lower < ecdf.upper) & (ecdf.cdf < 1) & support.holds(ecdf.upper)
+    yield Obstacle(
+        np.broadcast_to((point | plateau).sum(axis=1) < model.dimension, problem.size),
+        f"The estimated CDF has too few steps to fix {counted(model.dimension, 'parameter')}. "
+        "Maximum likelihood uses the censored rows more fully and may still have an estimate.",
+    )

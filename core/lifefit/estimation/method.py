@@ -1,0 +1,85 @@
+"""A family, an estimator and an optimizer: all that it takes to fit data, or a replicate."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifefit.arrays import CACHE_VALUES, quiet
+from lifefit.errors import Unsupported
+from lifefit.estimation.estimates import Estimates, Status
+from lifefit.estimation.evidence import Evidence
+from lifefit.estimation.existence import common_obstacles
+from lifefit.estimation.model import Model
+from lifefit.estimation.problem import Problem
+from lifefit.protocols import Estimator, Optimizer, refusal_of_extras
+from lifefit.registry import describe
+
+
+@dataclass(frozen=True)
+class Method:
+    model: Model
+    estimator: Estimator
+    optimizer: Optimizer | None = None
+    #: Whether tables must show the estimator's options, to tell it from a namesake.
+    spelled_out: bool = False
+
+    @property
+    def estimator_name(self) -> str:
+        return self.estimator.label if self.spelled_out else self.estimator.name
+
+    @property
+    def key(self) -> tuple[str, str]:
+        """Names this method's random stream, so that other fits in a script do not shift it."""
+        return self.model.family.name, self.estimator.label
+
+    def chunk_size(self, rows: int) -> int:
+        """How many members to fit at once. It must not depend on the number of workers."""
+        width = self.optimizer.width if self.optimizer else 1
+        return max(1, min(CACHE_VALUES // rows, 8 * CACHE_VALUES // (rows * width), 4096))
+
+    @quiet
+    def apply(self, data: Evidence, rng: np.random.Generator) -> Estimates:
+        """Fit every member. Whatever goes wrong ends up in the statuses."""
+        size, family = data.sample.size, self.model.family
+        try:
+            self.model.check()
+            return self._apply(Problem(self.model, data, self.optimizer, rng))
+        except Unsupported as error:
+            status, message = Status.UNSUPPORTED, str(error)
+        except MemoryError:
+            raise
+        except Exception as error:  # a stranger's plugin must not stop the other families
+            plugins = filter(None, (family, self.estimator, self.optimizer))
+            named = ", ".join(f"{p.name} ({data.registry.package(p)})" for p in plugins)
+            status = Status.FAILED
+            message = (
+                f"{describe(error)}. The plugins at work were {named}; "
+                "`lifefit plugin check NAME` may show the fault."
+            )
+        return Estimates.missing(size, len(family.parameters), status, message)
+
+    def _apply(self, problem: Problem) -> Estimates:
+        model = self.model
+        estimates = Estimates.found(model.with_fixed(np.empty((problem.size, len(model.names)))))
+        if not model.dimension:
+            return estimates
+        if extras := refusal_of_extras(self.estimator, problem.sample):
+            raise Unsupported(f"{extras}.", "Use `by mle`.")
+        if refusal := self.estimator.refusal(problem):
+            raise Unsupported(refusal)
+        for members, message in itertools.chain(
+            common_obstacles(problem), self.estimator.obstacles(problem)
+        ):
+            estimates.reject(members, message)
+            if not estimates.ok.any():
+                return estimates
+        members = np.flatnonzero(estimates.ok)
+        estimates.put(members, self.estimator.estimate(problem.take(members)))
+        estimates.reject(
+            ~model.valid(estimates.params),
+            "The estimate is outside the parameters' range, or beyond floating-point numbers.",
+        )
+        return estimates

@@ -1,0 +1,129 @@
+"""What an estimator states and an optimizer minimises."""
+
+from __future__ import annotations
+
+import copy
+import functools
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from lifefit.arrays import CACHE_VALUES, Array
+
+if TYPE_CHECKING:
+    from lifefit.estimation.coordinates import Coordinates
+    from lifefit.estimation.evidence import Evidence
+    from lifefit.protocols import Statistic
+
+_STEP = 2e-3
+
+
+@dataclass
+class Minimum:
+    """For each member: the best x, its value, and whether the search ended at a minimum."""
+
+    x: Array
+    value: Array
+    converged: Array
+    #: Whether the minimum is known to be global.
+    proved: Array = False
+    #: Whether a whole region of x has the same value.
+    flat: Array = False
+    #: Whether the search kept to bounds of its own, so that nothing may carry it further.
+    final: bool = False
+
+
+class Objective:
+    """A function of x for each member of a batch. Subclasses write `evaluate`."""
+
+    #: The optimizer to use if the user names none.
+    optimizer = "newton"
+    #: Whether it has derivatives everywhere.
+    smooth = True
+    #: Whether a local minimum is global.
+    unimodal = False
+
+    def __init__(self, data: Evidence, coordinates: Coordinates) -> None:
+        self.data, self.coordinates = data, coordinates
+
+    @property
+    def size(self) -> int:
+        return self.coordinates.size
+
+    @property
+    def dimension(self) -> int:
+        return self.coordinates.dimension
+
+    def evaluate(self, params: Array) -> Array:
+        """The values at `params`: (..., members, parameters) to (..., members)."""
+        raise NotImplementedError
+
+    def take(self, members: Array) -> Self:
+        """The objective of the given members, so that finished ones cost nothing."""
+        part = copy.copy(self)
+        part.data, part.coordinates = self.data.take(members), self.coordinates.take(members)
+        return part
+
+    def resolution(self, value: Array) -> Array:
+        """Differences below this are rounding."""
+        return 1e-10 * np.abs(value)
+
+    def __call__(self, x: Array) -> Array:
+        """The values at x, of shape (members, dimension) or (points, members, dimension).
+
+        They are inf where the parameters are invalid, and never NaN.
+        """
+        stride = max(1, 2 * CACHE_VALUES // (self.size * self.data.sample.rows))
+        if x.ndim == 3 and len(x) > stride:
+            return np.concatenate([self(x[at : at + stride]) for at in range(0, len(x), stride)])
+        params = self.coordinates.params(x)
+        values = self.evaluate(params)
+        return np.where(self.coordinates.model.valid(params) & ~np.isnan(values), values, np.inf)
+
+    def below(self, x: Array, ceiling: Array, best: Array) -> Array:
+        """As a call, but a value above the member's `ceiling` may be given as inf.
+
+        `best` is a good x for each member, which may show where to look first.
+        """
+        return self(x)
+
+    def derivatives(self, x: Array) -> tuple[Array, Array, Array]:
+        """Value, gradient and Hessian at x, of shape (members, dimension)."""
+        return differentiate(self, x)
+
+
+class StatisticObjective(Objective):
+    def __init__(self, data: Evidence, coordinates: Coordinates, statistic: Statistic) -> None:
+        super().__init__(data, coordinates)
+        self.statistic = statistic
+
+    def evaluate(self, params: Array) -> Array:
+        return self.statistic.measure(self.coordinates.model.law(params), self.data)
+
+
+def differentiate(function: Callable[[Array], Array], x: Array) -> tuple[Array, Array, Array]:
+    """Central differences from one batched call; the gradient is of fourth order."""
+    dimension = x.shape[-1]
+    values = function(x + _STEP * _stencil(dimension)[:, None, :])
+    centre = values[0]
+    rises = values[1:] - centre
+    ahead, behind, far_ahead, far_behind = np.split(rises[: 4 * dimension], 4)
+    gradient = (8 * (ahead - behind) - (far_ahead - far_behind)) / (12 * _STEP)
+    bends = ahead + behind
+    hessian = np.empty((len(x), dimension, dimension))
+    diagonals = rises[4 * dimension :: 2] + rises[4 * dimension + 1 :: 2]
+    for index in range(dimension):
+        hessian[:, index, index] = bends[index]
+    for (i, j), bend in zip(itertools.combinations(range(dimension), 2), diagonals, strict=True):
+        hessian[:, i, j] = hessian[:, j, i] = (bend - bends[i] - bends[j]) / 2
+    return centre, gradient.T, hessian / _STEP**2
+
+
+@functools.cache
+def _stencil(dimension: int) -> Array:
+    axes = np.eye(dimension)
+    pairs = [sign * (a + b) for a, b in itertools.combinations(axes, 2) for sign in (1, -1)]
+    return np.array([np.zeros(dimension), *axes, *-axes, *(2 * axes), *(-2 * axes), *pairs])

@@ -1,0 +1,62 @@
+"""What an estimator is handed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lifefit.arrays import Array
+from lifefit.estimation import starts
+from lifefit.estimation.coordinates import Coordinates, coordinates_at
+from lifefit.estimation.estimates import Estimates
+from lifefit.estimation.evidence import Evidence
+from lifefit.estimation.model import Model
+from lifefit.estimation.search import Search, StateObjective
+from lifefit.estimation.starts import Start
+from lifefit.protocols import Optimizer
+from lifefit.sample import Sample
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A model to fit to every member of a batch."""
+
+    model: Model
+    data: Evidence
+    #: The optimizer that the user named, if any.
+    optimizer: Optimizer | None
+    rng: np.random.Generator
+
+    @property
+    def sample(self) -> Sample:
+        return self.data.sample
+
+    @property
+    def size(self) -> int:
+        return self.sample.size
+
+    def take(self, members: Array) -> Problem:
+        return replace(self, data=self.data.take(members))
+
+    def starts_from_ecdf(self) -> Iterator[Start]:
+        """Starts through the middle, the whole, and each half of the estimated CDF."""
+        return starts.from_ecdf(self.model, self.data)
+
+    def starts_from_sample(self) -> Iterator[Start]:
+        """Starts at which every row has a usable likelihood."""
+        return starts.from_sample(self.model, self.data)
+
+    def start_through(self, t: Array, p: Array) -> Start:
+        """The start whose CDF passes near the points (t, p), each of shape (members, points)."""
+        return starts.start_through(self.model, t, p)
+
+    def coordinates(self, start: Start) -> Coordinates:
+        return coordinates_at(self.model, start.params, self.sample, start.times)
+
+    def minimize(
+        self, objective: StateObjective, starts: Callable[[Problem], Iterator[Start]]
+    ) -> Estimates:
+        """Minimise an objective, telling a minimum from a limit that no parameters reach."""
+        return Search(self, objective, starts(self)).run()

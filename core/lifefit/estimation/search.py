@@ -1,0 +1,208 @@
+"""Runs an optimizer from its starts, and finds out whether it ended at a minimum or at a limit."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lifefit.arrays import Array, take
+from lifefit.estimation.coordinates import Coordinates, coordinates_at
+from lifefit.estimation.estimates import Estimates, Status
+from lifefit.estimation.evidence import Evidence
+from lifefit.estimation.matching import match
+from lifefit.estimation.objective import Minimum, Objective
+from lifefit.estimation.starts import Start
+from lifefit.protocols import Optimizer
+
+if TYPE_CHECKING:
+    from lifefit.estimation.problem import Problem
+
+StateObjective = Callable[[Evidence, Coordinates], Objective]
+
+_FAR = 4.0  # a parameter that has moved this many of its units may be on its way to a limit
+_PROBE = 2.0
+_LOG_RANGE = 650.0  # floats end near exp(±709)
+_ROUNDS = 4
+
+FLAT_MINIMUM = (
+    "The minimum is not unique: a whole region of parameters reaches it. These are the ones "
+    "that make the next largest gap smallest."
+)
+
+
+@dataclass
+class _Points:
+    """Where each member stands."""
+
+    params: Array
+    value: Array
+    converged: Array
+    proved: Array
+    flat: Array
+
+    def adopt(self, members: Array, other: _Points, chosen: Array) -> None:
+        for name, array in vars(self).items():
+            array[members[chosen]] = getattr(other, name)[chosen]
+
+
+class Search:
+    def __init__(self, problem: Problem, state: StateObjective, starts: Iterator[Start]) -> None:
+        self.problem, self.state, self.model = problem, state, problem.model
+        self.everyone = np.arange(problem.size)
+        self.first, self.other_starts = next(starts), starts
+        self.times = self.first.times
+        self.objective = self._objective(self.everyone, self.first.params, self.times)
+        self.natural = problem.data.registry.get(Optimizer, self.objective.optimizer)
+        self.optimizer = problem.optimizer or self.natural
+        self.final = False
+
+    def run(self) -> Estimates:
+        best = self._minimize(self.optimizer, self.objective)
+        if self.optimizer.local and not self.objective.unimodal:
+            for start in self.other_starts:
+                objective = self._objective(self.everyone, start.params, start.times)
+                self._keep_better(best, self.everyone, self._minimize(self.optimizer, objective))
+        if not self.final:
+            self._resume(best, self.everyone)
+        limits = self._find_limits(best)
+        estimates = Estimates.found(best.params, optimizer=self.optimizer.name)
+        for limit in dict.fromkeys(limits[limits != ""]):
+            estimates.reject(limits == limit, self._describe(limit))
+        estimates.reject(
+            ~best.converged | ~np.isfinite(best.value),
+            f"{self.optimizer.name} did not reach a minimum. Try another optimizer with `using`.",
+            Status.FAILED,
+        )
+        estimates.annotate(best.flat, FLAT_MINIMUM)
+        return estimates
+
+    def _objective(
+        self, members: Array, params: Array, times: Array, free: Array = None
+    ) -> Objective:
+        data = self.problem.data.take(members)
+        times = None if times is None else take(times, members)
+        return self.state(data, coordinates_at(self.model, params, data.sample, times, free))
+
+    def _minimize(self, optimizer: Optimizer, objective: Objective) -> _Points:
+        if objective.dimension:
+            found = optimizer.minimize(objective, self.problem.rng)
+            self.final |= found.final
+        else:
+            x = np.zeros((objective.size, 0))
+            found = Minimum(x, objective(x), True)
+        converged, proved, flat = (
+            np.broadcast_to(flag, objective.size).copy()
+            for flag in (found.converged, found.proved, found.flat)
+        )
+        params = objective.coordinates.params(found.x)
+        return _Points(params, np.array(found.value), converged, proved, flat)
+
+    def _gain(self, old: Array, new: Array) -> Array:
+        """The improvement, in units of what is still rounding."""
+        return np.nan_to_num((old - new) / (self.objective.resolution(new) + 1e-300), nan=-np.inf)
+
+    def _keep_better(self, best: _Points, members: Array, other: _Points) -> Array:
+        gain = self._gain(best.value[members], other.value)
+        settles = other.converged & ~best.converged[members] & (gain > -10)
+        best.adopt(members, other, (gain > 10) | settles)
+        return gain > 10
+
+    def _resume(self, best: _Points, members: Array) -> None:
+        """Go on in fresh coordinates, which suit the place that the search has come to."""
+        optimizer = self.optimizer if self.optimizer.local else self.natural
+        for _ in range(_ROUNDS):
+            members = members[~best.converged[members] & np.isfinite(best.value[members])]
+            members = members[~self._beyond_floats(best.params[members]).any(axis=1)]
+            if not len(members):
+                return
+            objective = self._objective(members, best.params[members], self.times)
+            members = members[
+                self._keep_better(best, members, self._minimize(optimizer, objective))
+            ]
+
+    def _beyond_floats(self, params: Array) -> Array:
+        logarithmic = np.array([values.bounded for values in self.model.ranges.values()])
+        beyond = ~(np.abs(self.model.unbounded(params)) < _LOG_RANGE)
+        return beyond & logarithmic & self.model.free
+
+    def _travel(self, params: Array, members: Array) -> Array:
+        """How far each parameter is from the first start, in its own units."""
+        moved = self.model.unbounded(params) - self.model.unbounded(self.first.params[members])
+        return np.where(self.model.free, moved / self.objective.coordinates.units[members], 0.0)
+
+    def _find_limits(self, best: _Points) -> Array:
+        """For each member, the limit that fits as well as any parameters do, or ""."""
+        limits = np.full(len(self.everyone), "", dtype=object)
+        members = self.everyone[:0] if self.final else self.everyone
+        for _ in range(_ROUNDS):
+            beyond = self._beyond_floats(best.params[members])
+            for member, flags in zip(
+                members[beyond.any(axis=1)], beyond[beyond.any(axis=1)], strict=True
+            ):
+                limits[member] = f"{self.model.names[np.argmax(flags)]} → overflow"
+            members = members[~beyond.any(axis=1) & np.isfinite(best.value[members])]
+            limits[members] = ""
+            far = np.abs(self._travel(best.params[members], members)).max(axis=1) > _FAR
+            members = members[~best.converged[members] | (far & ~best.proved[members])]
+            if not len(members):
+                break
+            limits[members], improved = self._probe(best, members)
+            members = members[improved]
+            self._resume(best, members)
+            limits[members[best.proved[members]]] = ""
+        return limits
+
+    def _probe(self, best: _Points, members: Array) -> tuple[Array, Array]:
+        """Hold each parameter further out and refit the rest: at a true minimum that is worse."""
+        params, value = best.params[members], best.value[members]
+        travel = self._travel(params, members)
+        units = self.objective.coordinates.units[members]
+        limits = np.full(len(members), "", dtype=object)
+        clearest, improved = np.full(len(members), -np.inf), np.zeros(len(members), dtype=bool)
+        suspects = np.argsort(-np.abs(travel).max(axis=0))[:4]
+        for index in suspects[self.model.free[suspects]]:
+            for sign in (1, -1):
+                held = self._held_at(params, members, index, sign * _PROBE * units[:, index])
+                gain = self._gain(value, held.value)
+                outward = sign * travel[:, index]
+                named = (gain > -10) & (outward > clearest)
+                limits[named], clearest[named] = self._name_limit(index, sign), outward[named]
+                held.converged[:] = held.proved[:] = False
+                better = self._gain(best.value[members], held.value) > 10
+                best.adopt(members, held, better)
+                improved |= better
+        return limits, improved
+
+    def _held_at(self, params: Array, members: Array, index: int, move: Array) -> _Points:
+        model = self.model
+        free = model.free & (np.arange(len(model.free)) != index)
+        moved = model.unbounded(params)
+        moved[:, index] += move
+        moved = model.with_fixed(model.bounded(moved))
+        if not self.objective.coordinates.linear:
+            times = take(self.times, members)
+            logsf = np.clip(model.law(params).logsf(times), -1e300, -1e-300)
+            moved = match(model, moved, free, times, logsf)[0]
+        return self._minimize(self.natural, self._objective(members, moved, self.times, free))
+
+    def _name_limit(self, index: int, sign: int) -> str:
+        name = self.model.names[index]
+        values = self.model.ranges[name]
+        edge = f"{values.high if sign > 0 else values.low:g}"
+        return f"{name} → {edge.replace('inf', '∞').replace('-', '−')}"
+
+    def _describe(self, limit: str) -> str:
+        family, name = self.model.family, limit.rpartition(" → ")[0]
+        simpler = family.limits.get(limit)
+        if limit.endswith("overflow"):
+            cause = f"The best {name} is beyond the range of floating-point numbers"
+        else:
+            cause = f"No parameters fit better than the limit {limit}"
+        if simpler:
+            return f"{cause}, where {family.name} turns into {simpler}. Fit {simpler} instead."
+        if name in self.model.coefficients:
+            return f"{cause}. Is there a level without failures? Merge it, or drop the term."
+        return f"{cause}. Fix a parameter, as in {family.name}({name}=…), or fit another family."

@@ -1,0 +1,136 @@
+"""Starting points, from a few rough points (t, p) of the CDF or from the rows themselves."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifefit.arrays import Array, dot, pack, pick
+from lifefit.estimation.evidence import Evidence
+from lifefit.estimation.matching import match, search_for
+from lifefit.estimation.model import Model
+from lifefit.families.location_scale import LocationScale
+from lifefit.sample import Sample
+
+_ANCHORS = 7
+# The parts of the data that starts are drawn through. A distance to the ECDF can have one local
+# minimum that ignores the outliers, one that includes them, and one for each cluster.
+_SPANS = ((0.2, 0.8), (0.0, 1.0), (0.0, 0.55), (0.45, 1.0))
+
+
+@dataclass(frozen=True)
+class Start:
+    """Parameters to search from, and the times at which a change of them matters."""
+
+    params: Array
+    times: Array = None
+
+
+def start_through(model: Model, t: Array, p: Array) -> Start:
+    """The start whose CDF passes near the points (t, p), each of shape (members, points)."""
+    t, p = np.broadcast_arrays(t, p)
+    own = model.family.start(t, p)
+    if own is None:
+        return Start(search_for(model, t, p), t)
+    params = np.stack(np.broadcast_arrays(*own), axis=-1)
+    if model.free.all():
+        return Start(params, t)
+    if isinstance(model.family, LocationScale):
+        return Start(match(model, model.with_fixed(params), model.free, t, np.log1p(-p))[0], t)
+    return Start(search_for(model, t, p, model.with_fixed(params)), t)
+
+
+def _anchors(used: Array, t: Array, p: Array, span: tuple[float, float]) -> tuple[Array, Array]:
+    """Evenly ranked points from a part of the ordered points that are `used`."""
+    last = np.maximum(used.sum(axis=1, keepdims=True) - 1, 0)
+    first, final = np.floor(span[0] * last), np.ceil(span[1] * last)
+    ranks = np.rint(first + (final - first) * np.linspace(0, 1, _ANCHORS)).astype(int)
+    used = used | (~used.any(axis=1, keepdims=True) & (np.arange(used.shape[1]) == 0))
+    return pick(pack(used, t, 1.0), ranks), pick(pack(used, p, 0.5), ranks)
+
+
+def from_ecdf(model: Model, data: Evidence) -> Iterator[Start]:
+    ecdf = data.ecdf
+    p = np.where(ecdf.lower == ecdf.upper, ecdf.cdf - ecdf.mass / 2, ecdf.cdf)
+    p = np.where(p < 1, p, 1 - ecdf.mass / 4)
+    used = (ecdf.mass > 0) & model.family.support.holds(ecdf.upper)
+    for span in _SPANS:
+        yield start_through(model, *_anchors(used, ecdf.upper, p, span))
+
+
+def rough_points(model: Model, sample: Sample, span: tuple[float, float]) -> tuple[Array, Array]:
+    """Points of a quick CDF estimate that ends at the largest time, even if that is censored."""
+    support = model.family.support
+    lower, upper, count = np.broadcast_arrays(sample.lower, sample.upper, sample.count)
+    has_lower, failed = lower > support.low, upper < support.high
+    middle = support.bound((support.free(lower) + support.free(upper)) / 2)
+    time = np.where(failed, np.where(has_lower & (lower < upper), middle, upper), lower)
+    count = np.where(support.holds(time), count, 0.0)
+    order = np.argsort(np.where(count > 0, time, -np.inf), axis=1)
+    time, count, failed = (pick(array, order) for array in (time, count, failed))
+    at_risk = np.cumsum(count[:, ::-1], axis=1)[:, ::-1]
+    jumps = -np.log1p(-count * failed / (at_risk + 1))
+    hazard = np.cumsum(jumps, axis=1) - jumps / 2
+    hazard[:, -1] *= np.where(failed[:, -1], 1.0, 1 + 0.5 / dot(count, failed.astype(float)))
+    used = failed & (count > 0)
+    used[:, -1] = True
+    return _anchors(used, time, -np.expm1(-hazard), span)
+
+
+def times_that_matter(model: Model, sample: Sample) -> Array:
+    """What `coordinates_at` needs for a likelihood. A location-scale family needs none."""
+    if isinstance(model.family, LocationScale):
+        return None
+    return rough_points(model, sample, _SPANS[1])[0]
+
+
+def from_sample(model: Model, data: Evidence) -> Iterator[Start]:
+    """Starts for a likelihood, which feels every row and needs no ECDF."""
+    if isinstance(model.family, LocationScale):
+        yield Start(_line_through_rows(model, data))
+        return
+    spans = (_SPANS[1], _SPANS[0], *_SPANS[2:])
+    t, p = rough_points(model, data.sample, spans[0])
+    yield start_through(model, t, p)
+    if model.dimension > 2 or model.family.start(t[:1], p[:1]) is None:
+        for span in spans[1:]:
+            yield Start(start_through(model, *rough_points(model, data.sample, span)).params, t)
+
+
+def _line_through_rows(model: Model, data: Evidence) -> Array:
+    """Least squares on the times as if all were exact: no sorting, and never an overflow."""
+    family = model.line_family
+    law, blocks = family.standard, [b for b in data.blocks(family) if b.kind != "entry"]
+    free = family.support.free
+    size = data.sample.size
+    y, weight = (
+        np.concatenate([np.broadcast_to(a, (size, a.shape[1])) for a in arrays], axis=1)
+        for arrays in (
+            [free(b.time) if b.end is None else (free(b.time) + free(b.end)) / 2 for b in blocks],
+            [b.weight for b in blocks],
+        )
+    )
+    n = weight.sum(axis=1)
+    held, held_sigma = model.line(model.with_fixed(np.ones((size, len(model.names)))))
+    located = family.location in family.fixed
+    if model.coefficients:
+        design, root = np.concatenate([b.design for b in blocks]), np.sqrt(weight[0])[:, None]
+        reach = 1 / np.linalg.norm(design, axis=0)
+        targets = np.column_stack([y[0], np.ones(len(design))])
+        solved = np.linalg.lstsq(design * reach * root, targets * root)[0].T * reach
+        coefficients, level, residual = solved[:1], solved[1:], y - solved[:1] @ design.T
+    else:
+        coefficients = held if located else (dot(y, weight) / n)[:, None]
+        level, residual = 1.0, y - coefficients
+    furthest = np.where(weight > 0, residual, -np.inf).max(axis=1)
+    reach_z = law.invert(-np.log(n) - 3)
+    sigma = held_sigma
+    if family.spread is not None and family.spread not in family.fixed:
+        sigma = np.sqrt(dot(residual * residual, weight) / n) / law.sd
+        sigma = np.maximum(sigma, furthest / (reach_z - (0 if located else law.mean)))
+        fallback = 1.0 if family.support.bounded else np.abs(y).max(axis=1) + 1e-100
+        sigma = np.where(sigma > 1e-14 * np.abs(y).max(axis=1), sigma, fallback)
+    shift = 0 * sigma if located else np.maximum(-law.mean * sigma, furthest - reach_z * sigma)
+    return model.with_fixed(model.from_line(coefficients + level * shift[:, None], sigma))

@@ -1,0 +1,1 @@
+"""What a family of distributions is, and what it gets for free."""

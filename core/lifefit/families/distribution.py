@@ -1,0 +1,105 @@
+"""The base class of distribution plugins."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from lifefit.arrays import Array, log1mexp
+from lifefit.errors import OptionError, suggest
+from lifefit.families import numerical
+from lifefit.families.ranges import POSITIVE, Range
+from lifefit.options import Option, Plugin, check_options, spell
+
+if TYPE_CHECKING:
+    from lifefit.registry import Registry
+    from lifefit.sample import Sample
+
+
+class Distribution(Plugin):
+    """A family of lifetime distributions: `parameters`, `support` and `logsf` are enough.
+
+    Every method takes the parameters in the order of `parameters`, as arrays that broadcast with
+    the times, and is only asked about times inside the support. All but `logsf` have numerical
+    defaults, which a closed form makes faster.
+    """
+
+    kind = "distribution"
+    parameters: Mapping[str, Range]
+    support: Range = POSITIVE
+    #: Whether the density is finite and positive at time 0, so that a failure there is possible.
+    fails_at_zero = False
+    #: What the family turns into at an edge, for messages: {"shape → 0": "exponential"}.
+    limits: Mapping[str, str] = {}
+    #: The parameters that the user holds fixed. They are a family's only options.
+    fixed: Mapping[str, float] = {}
+
+    # `**named` is never passed: it lets a type checker accept `logsf(self, t, shape, scale)`.
+    def logsf(self, t: Array, *params: Any, **named: Any) -> Array:
+        """ln P(T > t)."""
+        raise NotImplementedError
+
+    def logcdf(self, t: Array, *params: Any, **named: Any) -> Array:
+        return log1mexp(self.logsf(t, *params))
+
+    def cdf(self, t: Array, *params: Any, **named: Any) -> Array:
+        return -np.expm1(self.logsf(t, *params))
+
+    def logpdf(self, t: Array, *params: Any, **named: Any) -> Array:
+        return numerical.logpdf(lambda time: self.logsf(time, *params), t, self.support)
+
+    def invert(self, logsf: Array, *params: Any, **named: Any) -> Array:
+        """The time at which the log-survival function has this value."""
+        shape = np.broadcast_shapes(np.shape(logsf), *map(np.shape, params))
+        target = np.broadcast_to(logsf, shape)
+        return numerical.invert(lambda time: self.logsf(time, *params), target, self.support)
+
+    def draw(
+        self, rng: np.random.Generator, shape: tuple[int, ...], *params: Any, **named: Any
+    ) -> Array:
+        """Random lifetimes."""
+        return self.invert(-rng.standard_exponential(shape), *params)
+
+    def moments(self, *params: Any, **named: Any) -> tuple[Array, Array]:
+        """The mean and the standard deviation; inf where one does not exist."""
+        columns = [np.asarray(value)[..., None] for value in params]
+        mean, sd = numerical.moments(self.invert(numerical.LOGSF_NODES, *columns), 2)
+        return mean, sd
+
+    def start(self, t: Array, p: Array) -> Sequence[Array] | None:
+        """Rough parameters whose CDF passes near the points (t, p), each (members, points).
+
+        With None, they are searched for.
+        """
+        return None
+
+    def solve(self, sample: Sample) -> Sequence[Array] | None:
+        """The maximum-likelihood parameters of complete data, if there is a short way to them."""
+        return None
+
+    def options(self) -> dict[str, Option[Any]]:
+        return {
+            name: Option(None, str(values), kind=float) for name, values in self.parameters.items()
+        }
+
+    def configured(self, options: Mapping[str, Any], registry: Registry | None = None) -> Self:
+        known = {name.casefold() for name in self.parameters}
+        for name in options:
+            if name.casefold() not in known:
+                hint = suggest(name, self.parameters)
+                raise OptionError(f"{self.name} has no parameter {name}.", hint, name)
+        family = copy.copy(self)
+        values = check_options(self.name, self.options(), {**self.fixed, **options})
+        family.fixed = {name: value for name, value in values.items() if value is not None}
+        for name, value in family.fixed.items():
+            if not self.parameters[name].holds(value):
+                raise OptionError(f"{name} must be {self.parameters[name]}.", option=name)
+        return family
+
+    @property
+    def label(self) -> str:
+        held = ", ".join(f"{name}={spell(value)}" for name, value in self.fixed.items())
+        return f"{self.name}({held})" if held else self.name

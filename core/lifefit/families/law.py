@@ -1,0 +1,113 @@
+"""A family together with values for its parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifefit.arrays import Array, log1mexp, quiet, take
+from lifefit.errors import OptionError, listing
+from lifefit.families import numerical
+from lifefit.families.distribution import Distribution
+
+
+@dataclass(frozen=True)
+class Law:
+    """One distribution for each member of a batch, defined at every time.
+
+    `params` has the shape (..., members, parameters). Times have the shape (members, times), or
+    anything that broadcasts with it.
+    """
+
+    family: Distribution
+    params: Array
+
+    @classmethod
+    def given(cls, family: Distribution) -> Law:
+        """The one distribution that a family with all its parameters fixed stands for."""
+        if missing := [name for name in family.parameters if name not in family.fixed]:
+            example = ", ".join(f"{name}=…" for name in family.parameters)
+            raise OptionError(
+                f"{family.name} needs a value for {listing(missing)} here.",
+                f"Write {family.name}({example}).",
+            )
+        return cls(family, np.array([[family.fixed[name] for name in family.parameters]]))
+
+    @property
+    def columns(self) -> list[Array]:
+        """Each parameter, shaped to broadcast with times."""
+        return [self.params[..., index, None] for index in range(self.params.shape[-1])]
+
+    def take(self, members: Array) -> Law:
+        return Law(self.family, take(self.params, members))
+
+    def logsf(self, t: Array) -> Array:
+        return self._everywhere(self.family.logsf, t, below=0.0, above=-np.inf)
+
+    def logcdf(self, t: Array) -> Array:
+        return self._everywhere(self.family.logcdf, t, below=-np.inf, above=0.0)
+
+    def cdf(self, t: Array) -> Array:
+        return self._everywhere(self.family.cdf, t, below=0.0, above=1.0)
+
+    def logpdf(self, t: Array) -> Array:
+        if self.family.fails_at_zero:
+            t = np.where(t == 0, 1e-150, t)
+        return self._everywhere(self.family.logpdf, t, below=-np.inf, above=-np.inf)
+
+    @quiet
+    def log_hazard(self, t: Array) -> Array:
+        """Far out, ln f − ln S has no digits left, and the slope of ln H is taken instead."""
+        logsf = self.logsf(t)
+        direct = self.logpdf(t) - logsf
+        if not (logsf < -1e6).any():
+            return direct
+        family = self.family
+        far = numerical.log_hazard(lambda at: family.logsf(at, *self.columns), t, family.support)
+        return np.where(logsf < -1e6, far, direct)
+
+    @quiet
+    def log_tails(self, t: Array) -> tuple[Array, Array]:
+        """ln F and ln S, for the price of one wherever neither underflows."""
+        logsf = self.logsf(t)
+        if (logsf > -1e-280).any():
+            return self.logcdf(t), logsf
+        return log1mexp(logsf), logsf
+
+    @quiet
+    def invert(self, logsf: Array) -> Array:
+        """The time at which ln S has this value."""
+        return self.family.invert(logsf, *self.columns)
+
+    @quiet
+    def quantile(self, p: Array) -> Array:
+        return self.invert(np.log1p(-np.asarray(p)))
+
+    @quiet
+    def draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
+        return self.family.draw(rng, shape, *self.columns)
+
+    @quiet
+    def moments(self, count: int = 2) -> Array:
+        """Mean, standard deviation, skewness, … along the last axis; inf where none exists."""
+        if count > 2:
+            return np.stack(numerical.moments(self.invert(numerical.LOGSF_NODES), count), axis=-1)
+        pair = np.broadcast_arrays(*self.family.moments(*self.columns))
+        return np.concatenate(pair[:count], axis=-1)
+
+    @quiet
+    def expect(self, function: Callable[[Array], Array]) -> Array:
+        """The mean of function(T); inf where the integral diverges."""
+        return numerical.expectation(function(self.invert(numerical.LOGSF_NODES)))
+
+    @quiet
+    def _everywhere(
+        self, method: Callable[..., Array], t: Array, below: float, above: float
+    ) -> Array:
+        t, support = np.asarray(t, dtype=float), self.family.support
+        if t.size == 0 or (t.min() > support.low and t.max() < support.high):
+            return method(t, *self.columns)
+        values = method(np.where(support.holds(t), t, support.bound(0.0)), *self.columns)
+        return np.where(t <= support.low, below, np.where(t >= support.high, above, values))

@@ -1,0 +1,81 @@
+"""Density, quantiles and moments from a log-survival function alone, in any unit of time."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from lifefit.arrays import Array, dot
+from lifefit.families.ranges import Range
+
+Curve = Callable[[Array], Array]
+
+# The cumulative hazard H of a lifetime is a unit exponential, so any expectation is an integral
+# over ln H of a smooth function that dies fast at both ends: the trapezoidal rule is then exact
+# to rounding.
+_NODE_SPACING = 0.125
+_HAZARD_NODES = np.exp(np.arange(-45.0, 6.51, _NODE_SPACING))
+LOGSF_NODES = -_HAZARD_NODES
+NODE_WEIGHTS = _NODE_SPACING * _HAZARD_NODES * np.exp(-_HAZARD_NODES)
+
+
+def expectation(values: Array) -> Array:
+    """The mean of a function given at `LOGSF_NODES`; inf if its tails do not die out."""
+    terms = values * NODE_WEIGHTS
+    size = np.abs(terms)
+    # Far out a heavy tail overflows. What counts is whether the terms had died before that.
+    usable = np.logical_and.accumulate(np.isfinite(terms), axis=-1)
+    last = np.maximum(usable.sum(axis=-1, keepdims=True) - 1, 0)
+    ends = np.maximum(np.take_along_axis(size, last, axis=-1)[..., 0], size[..., 0])
+    died = ends <= 1e-6 * np.where(usable, size, 0).sum(axis=-1)
+    return np.where(died, dot(np.where(usable, values, 0), NODE_WEIGHTS), np.inf)
+
+
+def moments(times: Array, count: int) -> list[Array]:
+    """Mean, standard deviation, skewness, kurtosis, … from the times at `LOGSF_NODES`."""
+    mean = expectation(times)
+    deviation = times - mean[..., None]
+    sd = np.sqrt(expectation(deviation**2))
+    higher = [expectation((deviation / sd[..., None]) ** order) for order in range(3, count + 1)]
+    return [mean, sd, *higher][:count]
+
+
+def logpdf(logsf: Curve, t: Array, support: Range) -> Array:
+    at_t = logsf(t)
+    result = log_hazard(logsf, t, support) + at_t
+    return np.where(np.isnan(result) & ~np.isnan(at_t), -np.inf, result)
+
+
+def log_hazard(logsf: Curve, t: Array, support: Range) -> Array:
+    """Differentiate ln H, which is nearly straight in both tails, with a step that suits it."""
+    y = support.free(t)
+
+    def rise(step: Array) -> Array:
+        return np.log(logsf(support.bound(y + step)) / logsf(support.bound(y - step)))
+
+    longest = 0.02 if support.bounded else np.inf
+    step = 1e-7 if support.bounded else 1e-7 * np.where(y == 0, 1e-3, np.abs(y))
+    for _ in range(1 if support.bounded else 3):
+        factor = np.nan_to_num(0.01 / np.abs(rise(step)), nan=1e-4)
+        step = np.minimum(step * np.clip(factor, 1e-4, 1e6), longest)
+    step = (y + step) - y
+    slope = (8 * rise(step) - rise(2 * step)) / (12 * step)
+    return np.log(slope) + np.log(-logsf(t)) - np.log(support.stretch(t))
+
+
+def invert(logsf: Curve, target: Array, support: Range) -> Array:
+    """Bisect over the floats themselves: 64 halvings reach neighbouring floats at any scale."""
+    low = np.full(target.shape, _ordinal(np.float64(support.low)))
+    high = np.full(target.shape, _ordinal(np.float64(support.high)))
+    for _ in range(64):
+        middle = (low >> 1) + (high >> 1) + (low & high & 1)
+        time = _ordinal(middle).view(np.float64)
+        value = logsf(time)
+        before = np.where(np.isnan(value), time < 1, value > target)
+        low, high = np.where(before, middle, low), np.where(before, high, middle)
+    return _ordinal(high).view(np.float64)
+
+
+def _ordinal(numbers: Array) -> Array:
+    """The bits of floats as integers in the same order. The map is its own inverse."""
+    bits = np.asarray(numbers).view(np.int64)
+    return bits ^ ((bits >> 63) & np.int64(0x7FFF_FFFF_FFFF_FFFF))

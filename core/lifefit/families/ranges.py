@@ -1,0 +1,59 @@
+"""Open intervals: the values of a parameter, or the times of a family."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from lifefit.arrays import Array
+
+
+@dataclass(frozen=True)
+class Range:
+    """The numbers strictly between `low` and `high`."""
+
+    low: float = -math.inf
+    high: float = math.inf
+
+    @property
+    def bounded(self) -> bool:
+        return math.isfinite(self.low) or math.isfinite(self.high)
+
+    def holds(self, value: Array) -> Array:
+        return (value > self.low) & (value < self.high)
+
+    def free(self, value: Array) -> Array:
+        """Map the range onto the real line, in order: by nothing, a logarithm or a logit."""
+        if math.isinf(self.high):
+            return np.log(value - self.low if self.low else value) if self.bounded else value
+        if math.isinf(self.low):
+            return -np.log(self.high - value)
+        return np.log(value - self.low) - np.log(self.high - value)
+
+    def bound(self, free: Array) -> Array:
+        """The inverse of `free`."""
+        if math.isinf(self.high):
+            return self.low + np.exp(free) if self.bounded else free
+        if math.isinf(self.low):
+            return self.high - np.exp(-free)
+        return self.low + (self.high - self.low) * special.expit(free)
+
+    def stretch(self, value: Array) -> Array:
+        """d value / d free."""
+        if math.isinf(self.high):
+            return value - self.low if self.bounded else np.ones_like(value)
+        if math.isinf(self.low):
+            return self.high - value
+        return (value - self.low) * (self.high - value) / (self.high - self.low)
+
+    def __str__(self) -> str:
+        if math.isinf(self.high):
+            return f"above {self.low:g}" if self.bounded else "any number"
+        if math.isinf(self.low):
+            return f"below {self.high:g}"
+        return f"between {self.low:g} and {self.high:g}"
+
+
+REAL = Range()
+POSITIVE = Range(0.0)

@@ -1,0 +1,106 @@
+"""The tables of tests: goodness of fit, the likelihood ratio, and the KS worksheet."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import special
+
+from lifefit.arrays import quiet
+from lifefit.errors import LifefitError, Unsupported
+from lifefit.protocols import GofTest, Outcome, refusal_of_extras
+from lifefit.registry import describe
+from lifefit.tables import Row, Table
+
+if TYPE_CHECKING:
+    from lifefit.fitted import Fit
+
+COLUMNS = (
+    "test",
+    "statistic",
+    "value",
+    "p_value",
+    "critical_value",
+    "reject",
+    "replicates",
+    "status",
+    "message",
+)
+
+
+@quiet
+def run_test(fit: Fit, test: GofTest) -> Table:
+    if not fit.ok:
+        return fit.table("tests", COLUMNS, [])
+    try:
+        if extras := refusal_of_extras(test, fit.sample):
+            raise Unsupported(f"The test {extras}.")
+        outcomes = fit.outcomes[test.name] = list(test.run(fit))
+        return _outcome_table(fit, test.name, outcomes)
+    except Unsupported as error:
+        status, message = "unsupported", str(error)
+    except (LifefitError, MemoryError):
+        raise
+    except Exception as error:
+        status, message = "failed", f"{describe(error)} ({fit.settings.registry.package(test)})"
+    return fit.table("tests", COLUMNS, [{"test": test.name, "status": status, "message": message}])
+
+
+def _outcome_table(fit: Fit, test: str, outcomes: Sequence[Outcome]) -> Table:
+    rows = [
+        vars(outcome)
+        | {"test": test, "status": "ok", "message": ""}
+        | {"replicates": None if outcome.null_values is None else len(outcome.null_values)}
+        for outcome in outcomes
+    ]
+    table = fit.table("tests", COLUMNS, rows)
+    table.notes.extend(dict.fromkeys(note for outcome in outcomes for note in outcome.notes))
+    return table
+
+
+def likelihood_ratio(fit: Fit, null: Fit) -> Table:
+    """A regression against the same family without covariates."""
+    freedom, alpha = fit.dimension - null.dimension, fit.settings.alpha
+    if not (fit.ok and null.ok and freedom > 0):
+        return fit.table("tests", COLUMNS, [])
+    value = max(2 * (fit.loglik - null.loglik), 0.0)
+    p_value, critical = special.chdtrc(freedom, value), special.chdtri(freedom, alpha)
+    note = (
+        f"likelihood_ratio tests the covariates against ~ 1, on {freedom} df: "
+        "rejection means that they matter."
+    )
+    outcome = Outcome("chisq", value, bool(p_value <= alpha), p_value, critical, notes=[note])
+    return _outcome_table(fit, "likelihood_ratio", [outcome])
+
+
+@quiet
+def steps(fit: Fit) -> Table:
+    columns = ("row", "time", "fitted", "ecdf", "ecdf_before", "d_plus", "d_minus")
+    if not fit.ok:
+        return fit.table("steps", columns, [])
+    if np.isnan(distance := fit.measure("ks")):
+        table = fit.table("steps", columns, [])
+        table.notes.append("There is no KS distance with covariates, entry times or no failures.")
+        return table
+    points = fit.data.ecdf.checkpoints
+    times, before, after = (array[0] for array in vars(points).values())
+    fitted = fit.law().cdf(points.times)[0]
+    order = [i for i in np.lexsort((after, times)) if np.isfinite(times[i] + after[i])]
+    listed = {(times[i], round(after[i], 12)): i for i in order}  # neighbours can share an end
+    rows: list[Row] = [
+        {
+            "row": number,
+            "time": times[i],
+            "fitted": fitted[i],
+            "ecdf": after[i],
+            "ecdf_before": before[i],
+            "d_plus": after[i] - fitted[i],
+            "d_minus": fitted[i] - before[i],
+        }
+        for number, i in enumerate(listed.values(), start=1)
+    ]
+    table = fit.table("steps", columns, rows)
+    table.notes.append(f"{fit.family}: D, the largest gap, is {distance:.6g}.")
+    return table

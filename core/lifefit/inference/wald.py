@@ -1,0 +1,44 @@
+"""Standard errors from the observed information, for a batch."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lifefit.arrays import Array, solve_positive
+from lifefit.estimation.coordinates import Coordinates, coordinates_at
+from lifefit.estimation.evidence import Evidence
+from lifefit.estimation.likelihood import likelihood
+from lifefit.estimation.model import Model
+from lifefit.estimation.starts import times_that_matter
+from lifefit.inference.targets import Targets
+
+_STEP = 1e-4
+
+
+class Curvature:
+    """The inverse of the information at the maximum, in coordinates centred there."""
+
+    def __init__(self, model: Model, params: Array, data: Evidence) -> None:
+        self.times = times_that_matter(model, data.sample)
+        self.coordinates: Coordinates = coordinates_at(model, params, data.sample, self.times)
+        size, dimension = len(params), self.coordinates.dimension
+        self.inverse = np.zeros((size, 0, 0))
+        if dimension:
+            hessian = likelihood(data, self.coordinates).derivatives(np.zeros((size, dimension)))[2]
+            inverse, definite = solve_positive(hessian, np.tile(np.eye(dimension), (size, 1, 1)))
+            self.inverse = np.where(definite[:, None, None], inverse, np.nan)
+
+    def covariance(self, targets: Targets) -> Array:
+        """Of the targets on their working scale, by the delta method: (members, q, q)."""
+        slopes = self._slopes(targets)
+        return np.einsum("ibq,bij,jbr->bqr", slopes, self.inverse, slopes)
+
+    def errors(self, targets: Targets) -> Array:
+        slopes = self._slopes(targets)
+        return np.sqrt(np.einsum("ibq,bij,jbq->bq", slopes, self.inverse, slopes))
+
+    def _slopes(self, targets: Targets) -> Array:
+        size, dimension = self.inverse.shape[:2]
+        steps = np.repeat(_STEP * np.eye(dimension)[:, None, :], size, axis=1)
+        ahead, behind = (targets.working(self.coordinates.params(x)) for x in (steps, -steps))
+        return (ahead - behind) / (2 * _STEP)

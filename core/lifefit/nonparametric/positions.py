@@ -1,0 +1,62 @@
+"""Plotting positions: the points of a probability plot, and of least squares on one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifefit.arrays import Array, pack, take
+from lifefit.nonparametric.ecdf import Ecdf
+from lifefit.nonparametric.risk import risk_table
+from lifefit.sample import Sample
+
+# Tied failures get a rank each, unless that would add more points than this.
+_MOST_ADDED_POINTS = 2_000_000
+
+
+@dataclass(frozen=True)
+class Positions:
+    """Points (time, p) in order, as (members, points). Padding has weight 0."""
+
+    time: Array
+    p: Array
+    weight: Array
+
+    def take(self, members: Array) -> Positions:
+        return Positions(*(take(array, members) for array in vars(self).values()))
+
+
+def plotting_positions(sample: Sample, ecdf: Callable[[], Ecdf]) -> Positions:
+    """Benard's positions, on Johnson's ranks if right-censored; otherwise the estimated CDF."""
+    if sample.right_censored and sample.entry is None:
+        return _benard(sample)
+    estimate = ecdf()
+    plotted = (estimate.mass > 0) & (estimate.cdf < 1)
+    return _packed(plotted, estimate.upper, estimate.cdf, 1.0)
+
+
+def _benard(sample: Sample) -> Positions:
+    table, n = risk_table(sample), sample.n[:, None]
+    # Johnson's ranks leave n + 1 − rank to share equally among the gaps between the units at risk.
+    unranked = (n + 1) * np.cumprod(1 - table.failed / (table.at_risk + 1), axis=1)
+    increment = unranked / (table.at_risk + 1 - table.failed)
+    last_rank = n + 1 - unranked
+    time, failed = table.time, table.failed
+    if failed.max() <= 1 or failed.sum() > failed.size + _MOST_ADDED_POINTS:
+        rank, used, weight = last_rank - increment * (failed - 1) / 2, failed > 0, failed
+    else:
+        repeats = failed.astype(int).ravel()
+        later_ties = np.repeat(np.cumsum(repeats), repeats) - np.arange(repeats.sum()) - 1
+        failures = failed.sum(axis=1, keepdims=True)
+        used, weight = np.arange(failures.max()) < failures, 1.0
+        time, rank = np.zeros(used.shape), np.zeros(used.shape)
+        time[used] = np.repeat(table.time, repeats)
+        rank[used] = np.repeat(last_rank, repeats) - np.repeat(increment, repeats) * later_ties
+    return _packed(used, time, (rank - 0.3) / (n + 0.4), weight)
+
+
+def _packed(used: Array, time: Array, p: Array, weight: Array) -> Positions:
+    last_time = np.where(used, time, -np.inf).max(axis=1, keepdims=True)
+    return Positions(pack(used, time, last_time), pack(used, p, 0.5), pack(used, weight, 0.0))

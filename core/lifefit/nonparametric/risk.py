@@ -1,0 +1,50 @@
+"""Failures and units at risk over time, for exact and right-censored data."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifefit.arrays import Array, pack, pick
+from lifefit.sample import Sample
+
+
+@dataclass(frozen=True)
+class RiskTable:
+    """For each distinct time, in order: (members, times), padded with rows of no units."""
+
+    time: Array
+    failed: Array
+    suspended: Array
+    at_risk: Array
+
+
+def risk_table(sample: Sample) -> RiskTable:
+    """A failure precedes a suspension at the same time, and both precede an entry."""
+    shape = (sample.size, sample.rows)
+    order = np.argsort(np.broadcast_to(sample.lower, shape), axis=1)
+    time, count = pick(sample.lower, order), pick(sample.count, order)
+    failed = np.where(np.isfinite(pick(sample.upper, order)), count, 0.0)
+    last_of_time = np.ones(shape, dtype=bool)
+    last_of_time[:, :-1] = time[:, 1:] != time[:, :-1]
+    if not last_of_time.all():
+        count, failed = (_run_totals(values, last_of_time) for values in (count, failed))
+        time = pack(last_of_time, time, time[:, -1:])
+    at_risk = sample.n[:, None] - np.cumsum(count, axis=1) + count
+    if sample.entry is not None:
+        at_risk = at_risk - _yet_to_enter(sample, time)
+    return RiskTable(time, failed, count - failed, at_risk)
+
+
+def _run_totals(values: Array, last_of_run: Array) -> Array:
+    running = np.cumsum(values, axis=1)
+    return np.diff(pack(last_of_run, running, running[:, -1:]), axis=1, prepend=0)
+
+
+def _yet_to_enter(sample: Sample, time: Array) -> Array:
+    entries, counts, _ = np.broadcast_arrays(sample.entry, sample.count, sample.lower)
+    waiting = np.empty(time.shape)
+    for member, (entry, count) in enumerate(zip(entries, counts, strict=True)):
+        order = np.argsort(entry)
+        entered = np.concatenate([[0], np.cumsum(count[order])])
+        waiting[member] = entered[-1] - entered[np.searchsorted(entry[order], time[member])]
+    return waiting

@@ -1,0 +1,185 @@
+"""What all plugins share: a name, a summary and typed options."""
+
+from __future__ import annotations
+
+import copy
+import math
+import numbers
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeAlias, TypeVar
+
+from lifefit.errors import OptionError, listing, suggest
+
+if TYPE_CHECKING:
+    from lifefit.registry import Registry
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A plugin's name with values for its options: `bcb(pop=50)` as data."""
+
+    name: str
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+
+def use(name: str, /, **options: Any) -> Choice:
+    """Name a plugin with options, as in `use("bcb", pop=50)` or `use("weibull", shape=3)`."""
+    return Choice(name, options)
+
+
+class Option(Generic[T]):
+    """An option of a plugin, declared as a class attribute and read as `self.<name>`.
+
+    Its type is that of `default`, or `kind` where the default does not tell. A plugin class as
+    `kind` takes a plugin's name, and the attribute is then that plugin. `many` takes a list.
+    """
+
+    def __init__(
+        self,
+        default: Any,
+        summary: str,
+        *,
+        kind: type | None = None,
+        low: float = -math.inf,
+        high: float = math.inf,
+        choices: Sequence[str] = (),
+        many: bool = False,
+    ) -> None:
+        self.default = default
+        self.summary = summary
+        self.kind: type = kind or type(default)
+        self.low, self.high = low, high
+        self.choices = tuple(choices)
+        self.many = many
+        self.name = ""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, instance: object, owner: type) -> T:
+        default: T = self.default  # a configured value sits in the instance and hides this one
+        return default
+
+    def checked(self, value: Any, registry: Registry | None = None) -> Any:
+        """`value` as this option's type, or an OptionError."""
+        if value is None and self.default is None:
+            return None
+        if not self.many:
+            return self._checked_item(value, registry)
+        values = value.tolist() if hasattr(value, "tolist") else value
+        values = values if isinstance(values, list | tuple) else [values]
+        if not values:
+            raise OptionError(f"{self.name} needs at least one value.", option=self.name)
+        return tuple(self._checked_item(item, registry) for item in values)
+
+    def _checked_item(self, value: Any, registry: Registry | None) -> Any:
+        if issubclass(self.kind, Plugin) and registry is not None:
+            if not isinstance(value, str | Choice | Plugin):
+                raise self._refusal(f"the name of a {self.kind.kind}")
+            try:
+                return registry.get(self.kind, value)
+            except OptionError as error:
+                raise OptionError(error.cause, error.hint, self.name) from None
+        if self.kind is bool:
+            if not isinstance(value, bool):
+                raise self._refusal("true or false")
+            return value
+        if self.kind in (int, float):
+            return self._checked_number(value)
+        if not isinstance(value, self.kind):
+            raise self._refusal(listing(self.choices, "or") or "text in quotes")
+        if self.choices and str(value).lower() not in self.choices:
+            raise self._refusal(listing(self.choices, "or"), suggest(str(value), self.choices))
+        return str(value).lower() if self.choices else value
+
+    def _checked_number(self, value: Any) -> float:
+        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+            raise self._refusal("a number")
+        number: Any = value
+        if not abs(number) < 1e308:
+            raise self._refusal("a finite number")
+        if self.kind is int and number != int(number):
+            raise self._refusal("a whole number")
+        if number < self.low:
+            raise self._refusal(f"at least {self.low:,}")
+        if number > self.high:
+            raise self._refusal(f"at most {self.high:,}")
+        return int(number) if self.kind is int else float(number)
+
+    def _refusal(self, wanted: str, hint: str = "") -> OptionError:
+        return OptionError(f"{self.name} must be {wanted}.", hint, self.name)
+
+
+def check_options(
+    owner: str,
+    declared: Mapping[str, Option[Any]],
+    given: Mapping[str, Any],
+    registry: Registry | None = None,
+) -> dict[str, Any]:
+    """A value for every declared option: the given one, in any letter case, or the default."""
+    by_folded = {name.casefold(): name for name in declared}
+    values = {name: option.default for name, option in declared.items()}
+    for name, value in given.items():
+        if name.casefold() not in by_folded:
+            hint = suggest(name, declared) or f"{owner} takes no options."
+            raise OptionError(f"{owner} has no option {name}.", hint, name)
+        values[by_folded[name.casefold()]] = value
+    for name, option in declared.items():
+        option.name = name
+    return {name: declared[name].checked(value, registry) for name, value in values.items()}
+
+
+class Plugin:
+    """The base of the six kinds of plugin."""
+
+    kind: ClassVar[str]
+    name: str
+    summary: str = ""
+
+    def options(self) -> dict[str, Option[Any]]:
+        """The options that scripts may set."""
+        return {
+            name: value
+            for owner in reversed(type(self).__mro__)
+            for name, value in vars(owner).items()
+            if isinstance(value, Option)
+        }
+
+    def configured(self, options: Mapping[str, Any], registry: Registry) -> Self:
+        """A copy with these options checked and set."""
+        plugin = copy.copy(self)
+        vars(plugin).update(check_options(self.name, self.options(), options, registry))
+        return plugin
+
+    @property
+    def label(self) -> str:
+        """The name, with the options that differ from their defaults."""
+        changed = [
+            f"{name}={spell(vars(self)[name])}"
+            for name, option in self.options().items()
+            if name in vars(self) and spell(vars(self)[name]) != spell(option.default)
+        ]
+        return f"{self.name}({', '.join(changed)})" if changed else self.name
+
+    def __repr__(self) -> str:
+        return f"<{self.kind} {self.label}>"
+
+
+def spell(value: Any) -> str:
+    """An option's value as a script would write it."""
+    if isinstance(value, Plugin):
+        return value.label
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(spell, value))}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return "" if value is None else str(value)
+
+
+#: How a plugin is asked for: by name, by name with options, or as the object itself.
+Chosen: TypeAlias = str | Choice | Plugin

@@ -1,0 +1,86 @@
+"""Everything that a plugin needs. The bundled plugins import nothing else from lifefit."""
+
+from lifefit import limits
+from lifefit.arrays import Array, dot, log1mexp, pack, pick, solve_positive, straight_line, take
+from lifefit.errors import OptionError, Unsupported
+from lifefit.estimation.coordinates import Coordinates
+from lifefit.estimation.estimates import Estimates
+from lifefit.estimation.evidence import Evidence
+from lifefit.estimation.existence import (
+    Obstacle,
+    describe_outside,
+    ecdf_obstacles,
+    likelihood_obstacles,
+    support_obstacles,
+)
+from lifefit.estimation.gaps import GapObjective
+from lifefit.estimation.likelihood import likelihood
+from lifefit.estimation.model import Model
+from lifefit.estimation.objective import Minimum, Objective
+from lifefit.estimation.problem import Problem
+from lifefit.estimation.starts import Start
+from lifefit.families.distribution import Distribution
+from lifefit.families.from_scipy import from_scipy
+from lifefit.families.law import Law
+from lifefit.families.location_scale import LocationScale, StandardLaw
+from lifefit.families.ranges import POSITIVE, REAL, Range
+from lifefit.fitted import Fit
+from lifefit.hooks import hookimpl
+from lifefit.nonparametric.ecdf import Ecdf, EcdfMethod
+from lifefit.nonparametric.risk import risk_table
+from lifefit.options import Option
+from lifefit.protocols import Estimator, GofTest, Optimizer, Outcome, Statistic
+from lifefit.registry import Registry
+from lifefit.sample import Sample
+from lifefit.simulation.replicates import replicate
+
+__all__ = [
+    "POSITIVE",
+    "REAL",
+    "Array",
+    "Coordinates",
+    "Distribution",
+    "Ecdf",
+    "EcdfMethod",
+    "Estimates",
+    "Estimator",
+    "Evidence",
+    "Fit",
+    "GapObjective",
+    "GofTest",
+    "Law",
+    "LocationScale",
+    "Minimum",
+    "Model",
+    "Objective",
+    "Obstacle",
+    "Optimizer",
+    "Option",
+    "OptionError",
+    "Outcome",
+    "Problem",
+    "Range",
+    "Registry",
+    "Sample",
+    "StandardLaw",
+    "Start",
+    "Statistic",
+    "Unsupported",
+    "describe_outside",
+    "dot",
+    "ecdf_obstacles",
+    "from_scipy",
+    "hookimpl",
+    "likelihood",
+    "likelihood_obstacles",
+    "limits",
+    "log1mexp",
+    "pack",
+    "pick",
+    "replicate",
+    "risk_table",
+    "solve_positive",
+    "straight_line",
+    "support_obstacles",
+    "take",
+]

@@ -1,0 +1,1 @@
+"""From files and data frames, as people really have them, to samples."""

@@ -1,0 +1,203 @@
+"""Reads the rows of a text table, block by block."""
+
+from __future__ import annotations
+
+import csv
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lifefit import limits
+from lifefit.arrays import Array
+from lifefit.errors import DataError, counted
+from lifefit.reading import cells, vocabulary
+from lifefit.reading.frames import text_array
+from lifefit.reading.heading import filled_width
+from lifefit.reading.separators import LOOSE, ONE_COLUMN, SPACES, split
+
+FIRST_BLOCK = 20_000
+_BLOCK = 1_000_000
+_TRAILING_COMMENT = re.compile(r"[ \t]#")
+
+
+def blocks(text: str, start: int) -> Iterator[str]:
+    """Whole lines, and whole quoted cells. The first block is small: it shows what to expect."""
+    size = FIRST_BLOCK
+    while start < len(text):
+        end = text.find("\n", start + size) + 1 or len(text)
+        quotes = text.count('"', start, end)
+        for _ in range(1000):
+            if quotes % 2 == 0 or end == len(text):
+                break
+            further = text.find("\n", end) + 1 or len(text)
+            quotes, end = quotes + text.count('"', end, further), further
+        yield text[start:end]
+        start, size = end, _BLOCK
+
+
+def is_comment(line: str, marks: tuple[str, ...]) -> bool:
+    """A spreadsheet's error value, such as #N/A, is a cell and not a comment."""
+    line = line.lstrip()
+    return line.startswith(marks) and not re.match(
+        r"#(N/A|NULL|DIV/0|VALUE|REF|NAME|NUM|###)", line
+    )
+
+
+def without_remark(line: str, separator: str) -> str:
+    """Drops `# …` after a number or a flag, but not from a label such as `Unit #3`."""
+    if not (found := _TRAILING_COMMENT.search(line)) or '"' in line[found.start() :]:
+        return line
+    before = line[: found.start()]
+    last = cells.folded((split(before, separator) or [""])[-1])
+    if before.rstrip(" ").endswith(separator) or line[found.start()] == separator == "\t":
+        return line
+    plain = cells.is_number(last) or last in vocabulary.FAILED | vocabulary.SURVIVED
+    return before if plain else line
+
+
+@dataclass
+class RowReader:
+    """Gathers the parts of each column. With `width` None, all cells form a single column."""
+
+    name: str
+    separator: str
+    width: int | None
+    comment_marks: tuple[str, ...]
+    #: Whether a dot is known to be the decimal mark.
+    point: bool
+    next_line: int
+    parts: list[list[Array]] = field(default_factory=list)
+    rows: list[Array] = field(default_factory=list)
+    comments: int = 0
+    _types: list[str] = field(default_factory=list)
+
+    def read(self, text: str, start: int) -> None:
+        self.parts = [[] for _ in range(self.width or 1)]
+        for block in blocks(text, start):
+            lines = block.removesuffix("\n").split("\n")
+            numbers, columns = self._quickly(block, lines) or self._carefully(lines)
+            self.next_line += len(lines)
+            if len(numbers):
+                self.rows.append(numbers)
+                for own, part in zip(self.parts, columns, strict=True):
+                    own.append(part)
+                self._types = self._types or [_type_for(part) for part in columns]
+            if sum(map(len, self.rows)) > limits.ROWS:
+                raise DataError(f"{self.name} has more than the limit of {limits.ROWS:,} rows.")
+
+    def _quickly(self, block: str, lines: list[str]) -> tuple[Array, list[Array]] | None:
+        """numpy's parser, for a block that is as regular as the first. None if it is not."""
+        unusual = any(mark in block for mark in self.comment_marks) or (
+            "." in block and not self.point
+        )
+        if not self._types or self.separator == LOOSE or self.width is None or unusual:
+            return None
+        table = self._load(lines)
+        if table is None and self.separator not in (SPACES, ONE_COLUMN):
+            if '"' in block and any(kind != "f8" for kind in self._types):
+                return None
+            table = self._load(_gaps_filled(lines, self.separator))
+        if table is None or len(table) != len(lines):
+            return None
+        columns = [np.ascontiguousarray(table[name]) for name in table.dtype.names or ()]
+        for index, column in enumerate(columns):
+            if column.dtype.kind != "f":
+                longest = int(np.strings.str_len(column).max())
+                if longest == column.itemsize // 4:  # perhaps cut short
+                    return None
+                columns[index] = column.astype(f"U{max(longest, 1)}")
+            elif np.isinf(column).any() and "inf" not in block.lower():  # overflow, not infinity
+                return None
+        return np.arange(self.next_line, self.next_line + len(lines), dtype=np.int32), columns
+
+    def _load(self, lines: list[str]) -> Array | None:
+        delimiter = {SPACES: None, ONE_COLUMN: "\x1f"}.get(self.separator, self.separator)
+        types = [(f"c{index}", kind) for index, kind in enumerate(self._types)]
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                return np.loadtxt(lines, types, None, delimiter, ndmin=1, quotechar='"')
+        except ValueError:
+            return None
+
+    def _carefully(self, lines: list[str]) -> tuple[Array, list[Array]]:
+        numbers, rows = [], []
+        for number, row in self._records(lines):
+            if self.width is None:
+                row = [cell for cell in row if cell.strip()]
+                numbers += [number] * len(row)
+                rows += [[cell] for cell in row]
+            elif cells.tidy("".join(row)):
+                numbers.append(number)
+                rows.append(
+                    row if len(row) == self.width else self._fitted(row, number, self.width)
+                )
+        columns = [text_array(column) for column in zip(*rows, strict=True)]
+        return np.array(numbers, dtype=np.int32), columns
+
+    def _records(self, lines: list[str]) -> Iterator[tuple[int, list[str]]]:
+        numbered = enumerate(lines, start=self.next_line)
+        for number, line in numbered:
+            if is_comment(line, self.comment_marks):
+                self.comments += 1
+                continue
+            if "#" in line:
+                line = without_remark(line, self.separator)
+            if '"' in line and len(self.separator) == 1 and self.separator != SPACES:
+                yield number, self._quoted(line, number, numbered)
+            else:
+                yield number, split(line, self.separator)
+
+    def _quoted(self, line: str, number: int, rest: Iterator[tuple[int, str]]) -> list[str]:
+        """A row whose quoted cell may run over several lines, but must not swallow other rows."""
+        swallowed: list[str] = []
+
+        def source() -> Iterator[str]:
+            yield line + "\n"
+            for _, following in rest:
+                swallowed.append(following)
+                yield following + "\n"
+            raise csv.Error
+
+        try:
+            row = next(csv.reader(source(), delimiter=self.separator, skipinitialspace=True))
+            pieces = [more.split(self.separator) for more in swallowed]
+            if not any(len(p) == self.width and any(map(cells.is_number, p[:-1])) for p in pieces):
+                return row
+        except csv.Error:
+            pass
+        raise DataError(f"{self.name}, row {number}: a quotation mark is not closed.", "Remove it.")
+
+    def _fitted(self, row: list[str], number: int, width: int) -> list[str]:
+        too_short = len(row) < width and self.separator in (SPACES, LOOSE)
+        if filled_width(row) <= width and not too_short:
+            return row[:width] + [""] * (width - len(row))
+        hint = "Write NA for a missing value."
+        if not too_short:
+            hint = "A cell that holds the separator, as a decimal comma does, must be in quotes."
+        raise DataError(
+            f"{self.name}, row {number}: {counted(filled_width(row), 'cell')} in a table of "
+            f"{counted(width, 'column')}.",
+            hint,
+        )
+
+
+def _type_for(part: Array) -> str:
+    texts: Sequence[str] = part.tolist()
+    if all(
+        text in ("", "NA") or re.fullmatch(r" *[-+.\deE]+ *", text) and cells.is_number(text)
+        for text in texts
+    ):
+        return "f8"
+    return f"U{min(max(map(len, texts)) + 8, 200)}"
+
+
+def _gaps_filled(lines: list[str], separator: str) -> list[str]:
+    text = f"\n{chr(10).join(lines)}\n"
+    for gap in ("", "NA") if "NA" in text else ("",):
+        for left, right in ((separator, separator),) * 2 + ((separator, "\n"), ("\n", separator)):
+            text = text.replace(left + gap + right, f"{left}nan{right}")
+    return text[1:-1].split("\n")

@@ -1,0 +1,115 @@
+"""Which values of a status column mean failure."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from lifefit.arrays import Array
+from lifefit.errors import DataError, listing
+from lifefit.reading import vocabulary as known
+from lifefit.reading.cells import folded
+from lifefit.reading.frames import Column, quoted
+
+_YES, _NO = known.TRUE | {"1"}, known.FALSE | {"0"}
+
+
+def named_for(column: Column, names: Collection[str]) -> bool:
+    return any(word in names for word in known.words_of(column.name))
+
+
+def _negated(column: Column) -> bool:
+    return named_for(column, known.NEGATIONS)
+
+
+def is_flag_word(text: str) -> bool:
+    return folded(text) in _YES | _NO | known.FAILED | known.SURVIVED
+
+
+def failures(column: Column, time: str, in_formula: bool) -> tuple[Array, str]:
+    """1 for a failure, 0 for a survivor and NaN if missing; and how that was decided.
+
+    In a formula, 1 and true mean failure, as in R. Without one, the column's name must say.
+    """
+    if column.logical:
+        return column.numbers(), f"failed where {column.name}"
+    codes, levels = column.categories()
+    words = [folded(level) for level in levels]
+    failing = _failing_words(column, words, levels, codes, time, in_formula)
+    failed = np.array([word in failing for word in words], dtype=float)
+    meanings = [
+        f"{listing(values, 'or')} = {meaning}"
+        for meaning, flag in (("failed", 1), ("still running", 0))
+        if (values := [level for level, f in zip(levels, failed, strict=True) if f == flag])
+    ]
+    return np.append(failed, np.nan)[codes], f"{column.name}: {', '.join(meanings)}"
+
+
+def _failing_words(
+    column: Column,
+    words: Sequence[str],
+    levels: Sequence[str],
+    codes: Array,
+    time: str,
+    in_formula: bool,
+) -> Collection[str]:
+    present = set(words)
+    # A lone F is "failed" or "false". They agree only in a column such as `censored`.
+    unclear_f = present == {"f"} and named_for(column, known.FAILURE_FLAGS - {"status", "state"})
+    if present <= known.FAILED | known.SURVIVED and not unclear_f:
+        return known.FAILED
+    if present <= _YES | _NO and not unclear_f:
+        yes, no = _YES, _NO
+    elif present <= {"1", "2"}:
+        yes, no = frozenset("2"), frozenset("1")
+    elif unclear_f:
+        raise _ambiguous(column, time, levels, "F could be failed or false")
+    else:
+        raise _stray(column, words, levels, codes, time)
+    survival = named_for(column, known.SURVIVAL_FLAGS) != _negated(column)
+    if in_formula:
+        if survival:
+            why = f"in a formula {levels[-1]} would mean failure, which the name contradicts"
+            raise _ambiguous(
+                column,
+                time,
+                levels,
+                why if words[-1] in yes else "the name says the opposite of R's rule",
+            )
+        return yes
+    if named_for(column, known.UNCLEAR_FLAGS) or (survival and "2" in present):
+        raise _ambiguous(column, time, levels, "programs differ on which value is the failure")
+    return no if survival else yes
+
+
+def _literal(level: str) -> str:
+    return level if level.lstrip("-").replace(".", "").isdigit() else f'"{level}"'
+
+
+def _formulas(column: Column, time: str, levels: Sequence[str]) -> str:
+    options = (f"Surv({quoted(time)}, {quoted(column.name)} == {_literal(v)})" for v in levels[:3])
+    return f"Say which value is a failure: `to {'` or `to '.join(options)}`."
+
+
+def _ambiguous(column: Column, time: str, levels: Sequence[str], why: str) -> DataError:
+    return DataError(
+        f"{column.source.name}: the column {column.name} is ambiguous; {why}.",
+        _formulas(column, time, levels),
+    )
+
+
+def _stray(
+    column: Column, words: Sequence[str], levels: Sequence[str], codes: Array, time: str
+) -> DataError:
+    """Points at the first value outside the coding that most rows follow."""
+    rows = np.bincount(codes[codes >= 0], minlength=len(words))
+    codings = (known.FAILED | known.SURVIVED, _YES | _NO, frozenset("12"))
+    usual = max(codings, key=lambda coding: rows[[word in coding for word in words]].sum())
+    first = int(np.argmax(np.isin(codes, [i for i, word in enumerate(words) if word not in usual])))
+    place = f"{column.source.name}, row {column.source.rows[first]}, column {column.name}"
+    return DataError(
+        f'{place}: it is not clear whether "{levels[codes[first]][:60]}" is a failure; '
+        f"the column holds {listing((level[:20] for level in levels), most=6)}.",
+        _formulas(column, time, levels),
+    )

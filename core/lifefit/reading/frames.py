@@ -1,0 +1,290 @@
+"""A table of named columns, whose cells are interpreted only when a formula uses them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NoReturn
+
+import numpy as np
+
+from lifefit.arrays import Array
+from lifefit.errors import DataError, counted, listing, suggest
+from lifefit.reading import cells
+from lifefit.reading.cells import Decimal
+
+_SAMPLED_CELLS = 2000
+_PEELED_LEVELS = 8
+
+
+@dataclass
+class Source:
+    """What the columns of one table share."""
+
+    name: str
+    #: The number of each row as the user's editor or spreadsheet shows it.
+    rows: Array
+    notes: list[str] = field(default_factory=list)
+    separator: str = ""
+    #: The decimal mark that the user gave, and the one that the rest of the file uses.
+    decimal: Decimal | None = None
+    usual_decimal: Decimal | None = None
+
+
+def text_array(texts: Sequence[str]) -> Array:
+    return np.array(texts, dtype=np.dtypes.StringDType())
+
+
+def quoted(name: str) -> str:
+    """A column's name as a formula must write it."""
+    return name if re.fullmatch(r"[^\W\d][\w.]*", name) else f"`{name}`"
+
+
+@dataclass
+class Column:
+    """`parts` are consecutive stretches of rows, each an array of floats or of text."""
+
+    name: str
+    parts: list[Array]
+    source: Source
+    #: Whether it is the 0/1 result of a comparison, so that its name says nothing about it.
+    logical: bool = False
+    #: The decimal mark, once a cell has depended on it.
+    decimal: Decimal | None = None
+
+    def refuse(self, index: int, cause: str, hint: str = "") -> NoReturn:
+        place = f"{self.source.name}, row {self.source.rows[index]}, column {self.name}"
+        raise DataError(f"{place}: {cause}", hint)
+
+    def head(self) -> list[str]:
+        """The first cells that are not missing, as text."""
+        first = self.parts[0][:_SAMPLED_CELLS].tolist() if self.parts else []
+        texts = (cell if isinstance(cell, str) else cells.number_text(cell) for cell in first)
+        return [text for text in texts if not cells.is_missing(text)]
+
+    @property
+    def numeric(self) -> bool:
+        """Whether it is meant to hold numbers, even if a few cells are bad."""
+        head = self.head()
+        return bool(head) and 2 * sum(map(cells.is_number, head)) >= len(head)
+
+    def bounds(self) -> tuple[Array, Array]:
+        """Each cell as (lower, upper): equal for a number, NaN if missing."""
+        decimal, start, pairs = self._decimal(), 0, []
+        for part in self.parts:
+            pairs.append(
+                (part, part) if part.dtype.kind == "f" else self._parse(part, decimal, start)
+            )
+            start += len(part)
+        lower = np.concatenate([pair[0] for pair in pairs])
+        if all(pair[0] is pair[1] for pair in pairs):
+            return lower, lower
+        return lower, np.concatenate([pair[1] for pair in pairs])
+
+    def numbers(self) -> Array:
+        lower, upper = self.bounds()
+        if (marked := (lower != upper) & ~np.isnan(lower)).any():
+            self.refuse(int(np.argmax(marked)), "a censoring mark has no meaning in this column.")
+        return lower
+
+    def _parse(self, part: Array, decimal: Decimal, start: int) -> tuple[Array, Array]:
+        if (plain := _plain_numbers(part, decimal)) is not None:
+            return plain, plain
+        texts = part.tolist()
+        parsed = {text: cells.bounds(text, decimal) for text in dict.fromkeys(texts)}
+        for text, value in parsed.items():
+            if value is None:
+                self.refuse(start + texts.index(text), *_bad_cell(text, decimal))
+        lower, upper = np.array([parsed[text] for text in texts]).reshape(-1, 2).T
+        return lower, upper
+
+    def _decimal(self) -> Decimal:
+        texts = [part for part in self.parts if part.dtype.kind != "f"]
+        marked = [
+            cell
+            for part in texts
+            for mark in ".,"
+            for cell in part[np.strings.find(part, mark) >= 0][: _SAMPLED_CELLS // len(texts) + 20]
+        ]
+        proofs, doubts = cells.decimal_evidence(marked)
+        if not proofs and not doubts:
+            return self.source.decimal or "."
+        if self.source.decimal or proofs:
+            self.decimal = self.source.decimal or next(iter(proofs))
+        else:
+            self.decimal = self.source.usual_decimal or self._likely_decimal(doubts, marked)
+        return self.decimal
+
+    def _likely_decimal(self, doubts: Mapping[str, str], marked: Sequence[str]) -> Decimal:
+        """Only cells such as 1.234 are left. The separator's convention decides, if nothing jars."""
+        separator, (mark, cell) = self.source.separator, next(iter(doubts.items()))
+        if separator == ",":
+            return "."
+        whole = [text for text in map(cells.tidy, self.head()) if text.isdigit()]
+        # Beside 950, a 1.250 is more likely one thousand two hundred and fifty.
+        jars = any(len(text) == 3 for text in whole) or (
+            whole and any(c.endswith("0") for c in marked)
+        )
+        if len(doubts) == 1 and mark == ("," if separator == ";" else ".") and not jars:
+            return "," if mark == "," else "."
+        index = next(i for i, text in enumerate(self._cells()) if text == cell)
+        plain = cells.tidy(cell)
+        self.refuse(
+            index,
+            f"{plain} could have a decimal mark or a thousands separator.",
+            'Say which mark is the decimal one: (decimal=".") or (decimal=",") after the file\'s name.',
+        )
+
+    def _cells(self) -> Iterator[Any]:
+        for part in self.parts:
+            yield from part.tolist()
+
+    def categories(self) -> tuple[Array, list[str]]:
+        """Each row's index among the distinct values, or −1 if missing; and the values, in order."""
+        if self.numeric and (numbers := self._numbers_or_none()) is not None:
+            codes, values = _distinct(np.where(np.isnan(numbers), np.inf, numbers))
+            texts = [cells.number_text(value) if np.isfinite(value) else "" for value in values]
+            order = {text: (value, "") for text, value in zip(texts, values, strict=True)}
+        else:
+            pieces, texts = [], []
+            for part in self.parts:
+                part_codes, values = _distinct(part)
+                pieces.append(part_codes + len(texts))
+                texts += [
+                    cells.tidy(v) if isinstance(v, str) else cells.number_text(v) for v in values
+                ]
+            codes = np.concatenate(pieces)
+            order = {text: (text.casefold(), text.swapcase()) for text in texts}
+        levels = sorted(
+            (text for text in order if not cells.is_missing(text)), key=order.__getitem__
+        )
+        index = {level: position for position, level in enumerate(levels)}
+        return np.array([index.get(text, -1) for text in texts], dtype=np.int32)[codes], levels
+
+    def _numbers_or_none(self) -> Array | None:
+        try:
+            return self.numbers()
+        except DataError:
+            return None
+
+
+def _distinct(values: Array) -> tuple[Array, list[Any]]:
+    """Codes and values. The usual few are peeled off by comparison, which beats sorting."""
+    codes, found = np.full(len(values), -1, dtype=np.int32), []
+    while len(found) < _PEELED_LEVELS and (codes < 0).any():
+        first = int(np.argmax(codes < 0))
+        codes[values == values[first]] = codes[first] = len(found)
+        found.append(values[first : first + 1].tolist()[0])
+    if (rest := codes < 0).any():
+        others, inverse = np.unique(values[rest], return_inverse=True)
+        codes[rest] = inverse + len(found)
+        found += others.tolist()
+    return codes, found
+
+
+def _plain_numbers(part: Array, decimal: Decimal) -> Array | None:
+    """The quick way, for a stretch with nothing but digits, decimal marks and empty cells."""
+    if decimal == ",":
+        if (np.strings.find(part, ".") >= 0).any():
+            return None
+        part = np.strings.replace(part, ",", ".")
+    try:
+        numbers = np.where((part == "") | (part == "NA"), "nan", part).astype(float)
+    except ValueError:
+        return None
+    return None if np.isinf(numbers).any() or (np.strings.find(part, "_") >= 0).any() else numbers
+
+
+def _bad_cell(text: str, decimal: Decimal) -> tuple[str, str]:
+    shown = cells.tidy(text)[:60]
+    if cells.is_number(text):
+        return (
+            f"{shown} does not fit the decimal {'point' if decimal == '.' else 'comma'} used here.",
+            "Write all numbers in one way, or set decimal= after the file's name.",
+        )
+    if re.match(r"\d+[-/.]\d+[-/.]\d+|\d+:\d\d", shown):
+        return f"{shown} is a date or a clock time.", "Give each life as a number in one unit."
+    return f'"{shown}" is not a number.', "Correct it, or write NA if it is not known."
+
+
+class Frame:
+    """The table that `lifefit.read` returns. Pass it wherever data are expected."""
+
+    def __init__(self, names: Sequence[str], parts: Sequence[list[Array]], source: Source) -> None:
+        if not len(source.rows):
+            raise DataError(f"{source.name} holds no rows of data.")
+        self.source = source
+        self.columns = [
+            Column(cells.tidy(name), own, source) for name, own in zip(names, parts, strict=True)
+        ]
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns if column.name]
+
+    def column(self, name: str) -> Column:
+        """The column of that name; letter case counts only if it has to."""
+        for same in (cells.tidy, cells.folded):
+            found = [column for column in self.columns if same(column.name) == same(name)]
+            if len(found) == 1:
+                return found[0]
+            if found:
+                raise DataError(
+                    f"{self.source.name} has {len(found)} columns named {name}.", "Rename one."
+                )
+        hint = suggest(name, map(quoted, self.names))
+        if any(not known.isascii() for known in self.names) and not hint.startswith("Did"):
+            hint += " If these look garbled, give encoding= after the file's name."
+        raise DataError(f"{self.source.name} has no column {name}.", hint)
+
+    def __getitem__(self, name: str) -> Array:
+        """A column as an array: of numbers if it holds numbers, else of text."""
+        column = self.column(name)
+        if column.numeric:
+            return column.numbers()
+        codes, levels = column.categories()
+        return np.array([*levels, ""])[codes]
+
+    def __repr__(self) -> str:
+        return f"<{self.source.name}: {counted(len(self.source.rows), 'row')} of {listing(self.names)}>"
+
+
+def part_of(values: Sequence[Any]) -> Array:
+    """Typed cells, as a workbook or a data frame has them: floats if all are numbers, else text."""
+    if all(value is None or value == "" or type(value) in (int, float) for value in values):
+        return np.array([np.nan if value in (None, "") else value for value in values], dtype=float)
+    return text_array([cell_text(value) for value in values])
+
+
+def cell_text(value: Any) -> str:
+    if isinstance(value, float):
+        return cells.number_text(value)
+    return "" if value is None else str(value)
+
+
+def is_frame(data: Any) -> bool:
+    return isinstance(data, Frame | Mapping) or hasattr(data, "columns")
+
+
+def as_frame(data: Any) -> Frame:
+    """A pandas or polars frame, or a mapping of columns, without importing either library."""
+    if isinstance(data, Frame):
+        return data
+    names = list(data if isinstance(data, Mapping) else data.columns)
+    parts = [_series_part(data[name], str(name)) for name in names]
+    if len({len(part) for part in parts}) != 1:
+        raise DataError("The table needs one or more columns, all of the same length.")
+    source = Source("the table", np.arange(1, len(parts[0]) + 1), usual_decimal=".")
+    return Frame([str(name) for name in names], [[part] for part in parts], source)
+
+
+def _series_part(series: Any, name: str) -> Array:
+    values = np.asarray(series)
+    if values.ndim != 1:
+        raise DataError(f"The table's {name} is not a single column.")
+    if values.dtype.kind in "iuf":
+        return values.astype(float)
+    return text_array(
+        [cell_text(value) for value in values.astype(str if values.dtype.kind in "mM" else object)]
+    )

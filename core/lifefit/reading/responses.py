@@ -1,0 +1,136 @@
+"""Columns with their roles, on the way to a sample. Rows that are left out are accounted for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from lifefit.arrays import Array
+from lifefit.covariates import Covariates
+from lifefit.errors import DataError, counted, listing
+from lifefit.reading import vocabulary
+from lifefit.reading.cells import folded, number_text
+from lifefit.reading.flags import failures, named_for
+from lifefit.reading.frames import Column, Frame
+from lifefit.sample import Origin, Sample
+
+
+class Response:
+    def __init__(self, frame: Frame, lower: Array, upper: Array, account: str) -> None:
+        self.frame, self.lower, self.upper, self.account = frame, lower, upper, [account]
+        self.count: Array = None
+        self.entry: Array = None
+        self.kept = np.ones(len(lower), dtype=bool)
+        self.notes: list[str] = []
+        self._leave_out_summaries()
+
+    @classmethod
+    def times(cls, frame: Frame, time: Column) -> Response:
+        """One column of times, which may carry censoring marks."""
+        lower, upper = time.bounds()
+        if (backwards := lower > upper).any():
+            time.refuse(int(np.argmax(backwards)), "the interval ends before it begins.")
+        marked = lower is not upper and ((lower != upper) & ~np.isnan(lower)).any()
+        account = f"times in {time.name}" + (", censored where marked" if marked else "")
+        response = cls(frame, lower, upper, account)
+        response.leave_out(~np.isfinite(lower) & ~np.isfinite(upper), f"{time.name} is missing")
+        return response
+
+    @classmethod
+    def with_status(cls, frame: Frame, time: Column, status: Column, in_formula: bool) -> Response:
+        response = cls.times(frame, time)
+        failed, meaning = failures(status, time.name, in_formula)
+        lower, upper = response.lower, response.upper
+        clash = np.where(failed == 1, np.isinf(upper), (lower < upper) & np.isfinite(upper))
+        if (clash := clash & response.kept & ~np.isnan(failed)).any():
+            time.refuse(int(np.argmax(clash)), f"the censoring mark contradicts {status.name}.")
+        response.upper = np.where(failed == 0, np.inf, upper)
+        response.account.append(meaning)
+        response.leave_out(np.isnan(failed), f"{status.name} is missing")
+        return response
+
+    @classmethod
+    def between(cls, frame: Frame, start: Column, end: Column) -> Response:
+        lower, upper = start.numbers(), end.numbers()
+        if (backwards := (lower > upper) & np.isfinite(lower) & np.isfinite(upper)).any():
+            at = int(np.argmax(backwards))
+            start.refuse(
+                at,
+                f"{number_text(lower[at])} is above the {end.name} end, {number_text(upper[at])}.",
+                "Leave an unknown end empty.",
+            )
+        response = cls(frame, lower, upper, f"intervals from {start.name} to {end.name}")
+        response.leave_out(~np.isfinite(lower) & ~np.isfinite(upper), "both ends are missing")
+        return response
+
+    def enter_at(self, column: Column) -> None:
+        self.entry = column.numbers()
+        self.leave_out(np.isnan(self.entry), f"{column.name} is missing")
+        self.leave_out(
+            (self.entry == self.lower) & np.isinf(self.upper), "the unit left as it entered"
+        )
+        if (late := self.kept & ((self.entry > self.lower) | (self.entry >= self.upper))).any():
+            column.refuse(int(np.argmax(late)), "the entry is not before the exit.")
+        self.account.append(f"entry times in {column.name}")
+
+    def weigh_by(self, column: Column) -> None:
+        count = self.count = column.numbers()
+        if (bad := (count < 0) | (count > np.floor(count)) | np.isinf(count)).any():
+            at = int(np.argmax(bad))
+            column.refuse(
+                at, f"{number_text(count[at])} is not a whole number of units, 0 or more."
+            )
+        self.leave_out(np.isnan(count), f"{column.name} is missing")
+        self.kept &= count != 0
+        self.account.append(f"counts in {column.name}")
+
+    def leave_out(self, rows: Array, reason: str) -> None:
+        if len(numbers := self.frame.source.rows[rows & self.kept]):
+            shown = (
+                listing(numbers) if len(numbers) < 7 else ", ".join([*map(str, numbers[:5]), "…"])
+            )
+            where = f"row{'s' if len(numbers) > 1 else ''} {shown}"
+            self.notes.append(f"Left out {counted(len(numbers), 'row')} where {reason} ({where}).")
+            self.kept &= ~rows
+
+    def _leave_out_summaries(self) -> None:
+        """A spreadsheet's closing Total or Mean is no lifetime."""
+        summary = np.zeros(len(self.kept), dtype=bool)
+        for column in self.frame.columns:
+            tail = column.parts[-1][-6:].tolist()
+            words = [folded(str(cell)).rstrip(":") for cell in reversed(tail)]
+            for back, word in enumerate(words, start=1):
+                if word in vocabulary.SUMMARY_ROWS:
+                    summary[-back] |= sum(folded(c).rstrip(":") == word for c in column.head()) <= 1
+        self.leave_out(summary, "the table is summed up")
+
+    def finish(self, used: Iterable[Column]) -> None:
+        """Account for the columns that played no part, and for how numbers were written."""
+        used = list(used)
+        if not self.kept.any():
+            raise DataError(f"{self.frame.source.name} has no usable rows.", " ".join(self.notes))
+        if any(column.decimal == "," for column in used):
+            self.account.append("decimal commas")
+        unused = [c for c in self.frame.columns if c.name and all(c is not other for other in used)]
+        if unused:
+            self.notes.append(f"Not used: {listing(column.name for column in unused)}.")
+        for column in unused:
+            if self.count is None and named_for(column, vocabulary.COUNT):
+                self.notes.append(
+                    f"Each row counts once; `weights {column.name}` would change that."
+                )
+
+    def sample(self, rows: Array = None, covariates: Covariates | None = None) -> Sample:
+        """The sample of the kept rows, or of the given ones."""
+        source = self.frame.source
+        rows = (slice(None) if self.kept.all() else self.kept) if rows is None else rows
+        notes = (f"{source.name}: {'; '.join(self.account)}.", *source.notes, *self.notes)
+        return Sample(
+            self.lower[rows],
+            self.upper[rows],
+            None if self.count is None else self.count[rows],
+            entry=None if self.entry is None else self.entry[rows],
+            covariates=covariates,
+            origin=Origin(source.name, source.rows[rows], notes),
+        )

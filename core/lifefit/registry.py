@@ -1,0 +1,221 @@
+"""Finds plugins, and looks them up by kind and name."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import importlib.metadata
+import importlib.util
+import os
+import pickle
+import re
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+from typing import Any, TypeVar
+
+import pluggy
+
+from lifefit import hooks
+from lifefit.errors import LifefitError, OptionError, nearest, suggest
+from lifefit.families.distribution import Distribution
+from lifefit.families.ranges import Range
+from lifefit.options import Choice, Chosen, Plugin, spell
+from lifefit.running.shipping import PACKAGE
+from lifefit.tables import Table
+
+_RESERVED_NAMES = frozenset({"all", "true", "false"})
+
+P = TypeVar("P", bound=Plugin)
+
+
+@dataclass(frozen=True)
+class Entry:
+    plugin: Plugin
+    package: str
+    version: str
+
+
+class Registry:
+    """The plugins in use: the bundled ones, those installed, and those in `files`.
+
+    A plugin that cannot be loaded is left out and described in `problems`.
+    """
+
+    def __init__(
+        self, files: Iterable[str | os.PathLike[str]] = (), *, third_party: bool = True
+    ) -> None:
+        self.problems: list[str] = []
+        self._entries: dict[tuple[str, str], Entry] = {}
+        self._pickled: list[bytes] = []
+        self._manager = pluggy.PluginManager("lifefit")
+        self._manager.add_hookspecs(hooks)
+        points = [
+            (point.dist.name if point.dist else point.name, point)
+            for point in importlib.metadata.entry_points(group="lifefit")
+        ]
+        # The bundled plugins come first, so that an installation cannot change what a name means.
+        for package, point in sorted(points, key=lambda pair: (pair[0] != PACKAGE, pair[0])):
+            if third_party or package == PACKAGE:
+                self._load(point.load, package, point.dist.version if point.dist else "")
+        for file in map(Path, files):
+            if not file.is_file():
+                raise LifefitError(f"There is no plugin file {file}.")
+            self._load(functools.partial(_import_file, file), file.name, "")
+
+    def add(self, *plugins: Plugin, package: str = "local", version: str = "") -> None:
+        """Register plugin objects directly."""
+        for plugin in plugins:
+            if fault := self._fault(plugin):
+                self.problems.append(f"{package}: {fault}")
+            else:
+                self._entries[plugin.kind, plugin.name] = Entry(plugin, package, version)
+
+    def _load(self, load: Callable[[], object], package: str, version: str) -> None:
+        try:
+            module = load()
+            self._manager.register(module, name=f"{package}:{id(module)}")
+        except (Exception, SystemExit) as error:
+            self.problems.append(f"{package}: cannot be loaded ({describe(error)}).")
+            return
+        callers = self._manager.get_hookcallers(module) or []
+        if not callers:
+            self.problems.append(f"{package}: has no function marked with @hookimpl.")
+        for caller in sorted(callers, key=lambda caller: caller.name):
+            if caller.name not in hooks.KINDS:
+                hint = suggest(caller.name, hooks.KINDS)
+                self.problems.append(f"{package}: there is no hook {caller.name}. {hint}")
+                continue
+            for implementation in caller.get_hookimpls():
+                if implementation.plugin is module:
+                    self._collect(caller.name, implementation.function, package, version)
+
+    def _collect(self, hook: str, function: Callable[[], Any], package: str, version: str) -> None:
+        kind = hooks.KINDS[hook]
+        try:
+            returned = function()
+            listed = isinstance(returned, Iterable) and not isinstance(returned, str)
+            for item in returned if listed else [returned]:
+                plugin = item() if isinstance(item, type) and issubclass(item, kind) else item
+                if isinstance(plugin, kind):
+                    self.add(plugin, package=package, version=version)
+                else:
+                    self.problems.append(
+                        f"{package}: {hook} returned {item!r:.60}, not a {kind.__name__}."
+                    )
+        except Exception as error:
+            self.problems.append(f"{package}: {hook} failed ({describe(error)}).")
+
+    def _fault(self, plugin: Plugin) -> str | None:
+        name = getattr(plugin, "name", None)
+        if not isinstance(name, str) or not re.fullmatch("[a-z][a-z0-9_]*", name):
+            return f"{type(plugin).__name__} needs a name of lower-case letters, digits and _."
+        if name in _RESERVED_NAMES:
+            return f"the name {name} is a word of the language."
+        if taken := self._entries.get((plugin.kind, name)):
+            return f"the {plugin.kind} name {name} is already in use by {taken.package}."
+        if isinstance(plugin, Distribution):
+            declared = getattr(plugin, "parameters", None)
+            ranges = list(declared.values()) if isinstance(declared, dict) else []
+            if not ranges or not all(isinstance(r, Range) for r in [*ranges, plugin.support]):
+                return f'{name} needs parameters such as {{"scale": POSITIVE}}, and a support.'
+            if type(plugin).logsf is Distribution.logsf:
+                return f"{name} needs a logsf method."
+        return None
+
+    def entries(self, kind: type[Plugin] = Plugin) -> list[Entry]:
+        return [entry for entry in self._entries.values() if isinstance(entry.plugin, kind)]
+
+    def names(self, kind: type[Plugin]) -> list[str]:
+        return [entry.plugin.name for entry in self.entries(kind)]
+
+    def package(self, plugin: Plugin) -> str:
+        entry = self._entries.get((plugin.kind, plugin.name))
+        return entry.package if entry else "local"
+
+    def get(self, kind: type[P], chosen: Chosen) -> P:
+        """The plugin of this kind that `chosen` names, with its options checked and set."""
+        if isinstance(chosen, kind):
+            given = {name: vars(chosen)[name] for name in chosen.options() if name in vars(chosen)}
+            return chosen.configured(given, self)
+        if not isinstance(chosen, str | Choice):
+            raise OptionError(f"{chosen!r:.60} is not the name of a {kind.kind}.")
+        choice = Choice(chosen) if isinstance(chosen, str) else chosen
+        entry = self._entries.get((kind.kind, choice.name.lower()))
+        if entry is None or not isinstance(entry.plugin, kind):
+            raise self._unknown(kind, choice.name)
+        return entry.plugin.configured(choice.options, self)
+
+    def _unknown(self, kind: type[Plugin], name: str) -> OptionError:
+        hint = suggest(name, self.names(kind))
+        others = [other for other, known in self._entries if known == name.lower()]
+        if others and not nearest(name, self.names(kind)):
+            hint = f"{name} is among the {others[0]}s. {hint}"
+        return OptionError(f"There is no {kind.kind} named {name}.", hint)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Each plugin travels to a worker by itself, which may lack those that are not used."""
+        import cloudpickle
+
+        if len(self._pickled) != len(self._entries):
+            self._pickled = []
+            for entry in self._entries.values():
+                try:
+                    self._pickled.append(cloudpickle.dumps(entry))
+                except Exception:
+                    self._pickled.append(b"")
+        return _revive, (tuple(self._pickled),)
+
+    def table(self) -> Table:
+        rows = [
+            {
+                "kind": kind.kind,
+                "name": entry.plugin.name,
+                "options": ", ".join(
+                    f"{name}={spell(option.default)}".rstrip("=")
+                    for name, option in entry.plugin.options().items()
+                ),
+                "package": entry.package,
+                "version": entry.version,
+                "summary": entry.plugin.summary,
+            }
+            for kind in hooks.KINDS.values()
+            for entry in self.entries(kind)
+        ]
+        columns = ("kind", "name", "options", "package", "version", "summary")
+        return Table("plugins", columns, rows, list(self.problems))
+
+
+def describe(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}"
+
+
+def _import_file(file: Path) -> ModuleType:
+    import cloudpickle
+
+    name = f"lifefit_plugin_file_{re.sub(r'[^0-9A-Za-z]', '_', file.stem)}"
+    spec = importlib.util.spec_from_file_location(name, file)
+    if spec is None or spec.loader is None:
+        raise ImportError("not a Python file")
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    cloudpickle.register_pickle_by_value(module)  # workers cannot import it, so its code travels
+    return module
+
+
+@functools.lru_cache(maxsize=4)
+def _revive(pickled: tuple[bytes, ...]) -> Registry:
+    registry = Registry.__new__(Registry)
+    registry.problems, registry._entries, registry._pickled = [], {}, []
+    for payload in pickled:
+        with contextlib.suppress(Exception):
+            entry = pickle.loads(payload)
+            registry._entries[entry.plugin.kind, entry.plugin.name] = entry
+    return registry
+
+
+@functools.cache
+def default_registry() -> Registry:
+    return Registry()

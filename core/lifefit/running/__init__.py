@@ -1,0 +1,1 @@
+"""Where chunks of work run: in this process, on local cores, or on a cluster."""

@@ -1,0 +1,229 @@
+"""Lifetimes in the one form that every method takes: (lower, upper] with a count."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lifefit import limits
+from lifefit.arrays import Array, dot, take
+from lifefit.covariates import Covariates
+from lifefit.errors import DataError, counted
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a sample came from, for messages and for the account of how it was read."""
+
+    source: str = ""
+    rows: Array = None  # each row's number in the source
+    notes: tuple[str, ...] = ()
+
+    def place(self, index: int) -> str:
+        row = index + 1 if self.rows is None else self.rows[index]
+        return f"{self.source}, row {row}" if self.source else f"row {row}"
+
+
+class Sample:
+    """Lifetimes that lie in (lower, upper], each row standing for `count` units.
+
+    Equal ends, or no `upper` at all, are exact times. NaN or ±inf is a missing end: a missing
+    upper end is right-censored, a missing lower end left-censored. `entry` is the age at which a
+    unit came under observation. `covariates` maps names to numbers; an intercept is added.
+
+    The attributes have the shape (members, rows): a single data set is a batch of one. An
+    attribute that is the same for all members may have a single row.
+    """
+
+    def __init__(
+        self,
+        lower: Any,
+        upper: Any = None,
+        count: Any = None,
+        *,
+        entry: Any = None,
+        covariates: Mapping[str, Any] | Covariates | None = None,
+        origin: Origin | None = None,
+    ) -> None:
+        self.origin = origin or Origin()
+        self.lower = self.upper = _numbers(lower, "lower")
+        rows = self.lower.shape[1]
+        if upper is not None:
+            self.upper = _numbers(upper, "upper", rows)
+            self.upper[~np.isfinite(self.upper)] = np.inf
+        else:
+            self.upper = np.where(np.isfinite(self.lower), self.lower, np.inf)
+        self.lower[~np.isfinite(self.lower)] = -np.inf
+        self.count = np.ones((1, rows)) if count is None else _numbers(count, "count", rows)
+        self.entry = None if entry is None else _numbers(entry, "entry", rows)
+        if covariates is not None and not isinstance(covariates, Covariates):
+            covariates = Covariates.with_intercept(
+                {str(name): _numbers(covariates[name], str(name), rows)[0] for name in covariates}
+            )
+        self.covariates = covariates
+        self._check()
+
+    @classmethod
+    def unchecked(cls, lower: Array, upper: Array, count: Array = None) -> Sample:
+        """A batch from arrays that are already two-dimensional, ordered and free of NaN."""
+        sample = cls.__new__(cls)
+        sample.lower, sample.upper = lower, upper
+        sample.count = np.ones((1, lower.shape[1])) if count is None else count
+        sample.entry, sample.covariates, sample.origin = None, None, Origin()
+        return sample
+
+    def _check(self) -> None:
+        if len({len(self.lower), len(self.upper), len(self.count), 1}) > 2:
+            raise DataError("lower, upper and count hold different numbers of data sets.")
+        self._refuse(
+            np.isinf(self.lower) & np.isinf(self.upper),
+            "both ends are missing.",
+            "Leave the row out.",
+        )
+        self._refuse(
+            self.lower > self.upper,
+            "the lower end is above the upper end.",
+            "Are the two columns swapped?",
+        )
+        self._refuse(
+            ~(self.count >= 0) | (self.count != np.floor(self.count)),
+            "the count is not a whole number of units, 0 or more.",
+        )
+        if not self.n.all():
+            raise DataError("There are no lifetimes in these data.")
+        if self.n.max() > limits.UNITS:
+            raise DataError(f"The counts add up to more than the limit of {limits.UNITS:,} units.")
+        if self.entry is not None:
+            self.entry[np.isnan(self.entry)] = -np.inf
+            self._refuse(
+                (self.entry > self.lower) | (self.entry >= self.upper),
+                "the unit leaves before it has entered.",
+                "The entry time must be below the exit time.",
+            )
+        if self.covariates is not None:
+            self._refuse(
+                ~np.isfinite(self.covariates.matrix).all(axis=1)[None],
+                "a covariate is missing or infinite.",
+            )
+            self.covariates.check_rank(self.count[0] > 0)
+
+    def _refuse(self, wrong: Array, cause: str, hint: str = "") -> None:
+        if wrong.any():
+            place = self.origin.place(int(np.argmax(wrong.any(axis=0))))
+            raise DataError(f"{place}: {cause}", hint)
+
+    @property
+    def size(self) -> int:
+        """The number of data sets in the batch."""
+        return max(len(self.lower), len(self.upper), len(self.count))
+
+    @property
+    def rows(self) -> int:
+        return int(self.lower.shape[1])
+
+    @cached_property
+    def n(self) -> Array:
+        """The number of units in each member."""
+        return np.broadcast_to(self.count.sum(axis=1), self.size)
+
+    @cached_property
+    def unweighted(self) -> bool:
+        return bool((self.count == 1).all())
+
+    @cached_property
+    def complete(self) -> bool:
+        """Whether every time is exact."""
+        return self.lower is self.upper or self._only(self.lower == self.upper)
+
+    @cached_property
+    def right_censored(self) -> bool:
+        """Whether every time is exact or right-censored."""
+        return self.complete or self._only((self.lower == self.upper) | np.isinf(self.upper))
+
+    def _only(self, wanted: Array) -> bool:
+        return bool((wanted | (self.count == 0)).all())
+
+    def units(self) -> dict[str, int]:
+        """How many units of the first member there are of each kind."""
+        lower, upper, count = self.lower[0], self.upper[0], self.count[0]
+        kinds = {"exact": lower == upper, "right": np.isinf(upper), "left": np.isinf(lower)}
+        units = {kind: int(count[rows].sum()) for kind, rows in kinds.items()}
+        return {"n": int(self.n[0]), **units, "interval": int(self.n[0]) - sum(units.values())}
+
+    def total(self, values: Array) -> Array:
+        """The sum of `values` over the units of each member."""
+        return dot(values, self.count)
+
+    def largest(self, values: Array) -> Array:
+        """The largest of `values` among the rows of each member that hold a unit."""
+        if not self.unweighted:
+            values = np.where(self.count > 0, values, -np.inf)
+        return np.broadcast_to(values.max(axis=1), self.size)
+
+    def take(self, members: Array) -> Sample:
+        """The batch of the given members."""
+        if self.size == 1:
+            return self
+        return self._mapped(lambda array: take(array, members))
+
+    def subset(self, rows: Array) -> Sample:
+        """The sample of the given rows."""
+        sample = self._mapped(lambda array: array[:, rows])
+        numbers = np.arange(1, self.rows + 1) if self.origin.rows is None else self.origin.rows
+        sample.origin = Origin(self.origin.source, numbers[rows], self.origin.notes)
+        if self.covariates is not None:
+            sample.covariates = self.covariates.subset(rows)
+        return sample
+
+    def without_covariates(self) -> Sample:
+        sample = self._mapped(lambda array: array)
+        sample.covariates = None
+        return sample
+
+    def _mapped(self, change: Callable[[Array], Array]) -> Sample:
+        lower = change(self.lower)
+        upper = lower if self.upper is self.lower else change(self.upper)
+        sample = Sample.unchecked(lower, upper, change(self.count))
+        sample.entry = None if self.entry is None else change(self.entry)
+        sample.covariates, sample.origin = self.covariates, self.origin
+        return sample
+
+    def __repr__(self) -> str:
+        if self.size > 1:
+            return f"<Sample: a batch of {self.size:,} data sets>"
+        return f"<Sample of {describe_units(self.units())}>"
+
+
+def describe_units(units: Mapping[str, Any]) -> str:
+    """`70 units: 12 exact, 58 right-censored`."""
+    kinds = [
+        f"{units[kind]:,} {kind}{'' if kind == 'exact' else '-censored'}"
+        for kind in ("exact", "right", "left", "interval")
+        if units[kind]
+    ]
+    return f"{counted(units['n'], 'unit')}: {', '.join(kinds)}"
+
+
+def _numbers(values: Any, name: str, rows: int | None = None) -> Array:
+    try:
+        if np.ma.isMaskedArray(values):
+            values = values.astype(float).filled(np.nan)
+        kind = getattr(getattr(values, "dtype", None), "kind", "f")
+        if kind in "mM":
+            raise DataError(
+                f"{name} holds dates or durations.", "Convert them to numbers in one unit."
+            )
+        array = np.array(values, dtype=float, ndmin=2)
+    except DataError:
+        raise
+    except (TypeError, ValueError, OverflowError) as error:
+        raise DataError(f"{name} must hold numbers: {error}.") from None
+    if array.ndim > 2:
+        raise DataError(f"{name} must be a sequence of numbers.")
+    if rows is not None and array.shape[1] != rows:
+        raise DataError(f"{name} has {counted(array.shape[1], 'value')}, but lower has {rows:,}.")
+    return array

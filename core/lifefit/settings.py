@@ -1,0 +1,42 @@
+"""What every analysis shares: the seed, the levels, the plugins and where work runs."""
+
+from __future__ import annotations
+
+import zlib
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from lifefit.errors import OptionError
+from lifefit.options import Option, check_options
+from lifefit.registry import Registry, default_registry
+from lifefit.running.runner import Runner
+
+OPTIONS: dict[str, Option[Any]] = {
+    "seed": Option(1, "seed of every random stream", low=0, high=2**63),
+    "level": Option(0.95, "confidence level of limits"),
+    "alpha": Option(0.05, "significance level of tests"),
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: int = 1
+    level: float = 0.95
+    alpha: float = 0.05
+    registry: Registry = field(default_factory=default_registry, repr=False)
+    runner: Runner = field(default_factory=Runner, repr=False)
+
+    def __post_init__(self) -> None:
+        checked = check_options("set", OPTIONS, {name: getattr(self, name) for name in OPTIONS})
+        for name in ("level", "alpha"):
+            if not 0 < checked[name] < 1:
+                hint = f"Write it as a fraction, such as {OPTIONS[name].default}."
+                raise OptionError(f"{name} must be between 0 and 1.", hint, name)
+        vars(self).update(checked)
+
+    def rng(self, *key: str | int) -> np.random.Generator:
+        """The random stream with this name. It depends on nothing but the seed and the key."""
+        spawn_key = [zlib.crc32(part.encode()) if isinstance(part, str) else part for part in key]
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=spawn_key))

@@ -1,0 +1,1 @@
+"""Simulated data: censoring schemes, their recognition in a sample, and bootstrap replicates."""

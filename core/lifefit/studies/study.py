@@ -1,0 +1,183 @@
+"""Lays out a study's grid, cuts it into chunks, and gathers the tallies into a table."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from lifefit import limits
+from lifefit.arrays import quiet
+from lifefit.censoring import SIZE, Scheme
+from lifefit.errors import OptionError, counted, suggest
+from lifefit.estimation.estimates import Estimates
+from lifefit.estimation.evidence import Evidence
+from lifefit.families.distribution import Distribution
+from lifefit.families.law import Law
+from lifefit.options import Choice, Chosen, Option, check_options
+from lifefit.plan import Plan
+from lifefit.registry import Registry
+from lifefit.settings import Settings
+from lifefit.studies.kinds import KINDS, Batch, Counts, Key, Kind
+from lifefit.studies.tally import Tally
+from lifefit.tables import Row, Table
+
+OPTIONS: dict[str, Option[Any]] = {
+    "n": Option(None, "sample sizes", kind=int, low=1, high=SIZE.high, many=True),
+    "reps": Option(1000, "simulated samples for each truth and n", low=1, high=limits.REPS),
+    "rule": Option(None, "for selection: criteria, or STATISTIC_to_truth", kind=object, many=True),
+}
+_SMALL_CHUNK = 10
+
+
+def truths_of(chosen: Chosen, registry: Registry) -> list[Distribution]:
+    """One fully given distribution for each combination of the listed parameter values."""
+    choices: list[Chosen] = [chosen]
+    if isinstance(chosen, Choice):
+        lists = [v if isinstance(v, list | tuple) and v else [v] for v in chosen.options.values()]
+        _check_cells(math.prod(map(len, lists)))
+        choices = [
+            Choice(chosen.name, dict(zip(chosen.options, values, strict=True)))
+            for values in itertools.product(*lists)
+        ]
+    return [Law.given(registry.get(Distribution, choice)).family for choice in choices]
+
+
+def _check_cells(cells: int) -> None:
+    if cells > limits.STUDY_CELLS:
+        raise OptionError(f"The grid has more than the limit of {limits.STUDY_CELLS:,} cells.")
+
+
+def kind_named(name: str) -> type[Kind]:
+    if name.lower() not in KINDS:
+        raise OptionError(f"There is no study named {name}.", suggest(name, KINDS))
+    return KINDS[name.lower()]
+
+
+@dataclass(frozen=True)
+class _Cell:
+    """One truth at one sample size."""
+
+    kind: Kind
+    truth: Law
+    n: int
+    scheme: Scheme
+
+    @property
+    def chunk_size(self) -> int:
+        plan, rows = self.kind.plan, self.scheme.rows(self.truth, self.n)
+        size = plan.methods(plan.estimators[0])[0].chunk_size(rows)
+        return min(size, _SMALL_CHUNK if self.kind.one_by_one else 1000)
+
+    @quiet
+    def run(self, settings: Settings, chunk: int, size: int) -> dict[Key, Tally]:
+        stream = ("study", self.truth.family.label, self.n, chunk)
+        sample = self.scheme.simulate(self.truth, self.n, size, settings.rng(*stream))
+        batch = Batch(self.truth, Evidence(sample, settings.registry), settings, stream)
+        tallies: dict[Key, Tally] = defaultdict(Tally)
+        for number, estimator in enumerate(self.kind.plan.estimators):
+            fitted = [
+                (method, method.apply(batch.data, settings.rng(*stream, *method.key)))
+                for method in self.kind.plan.methods(estimator)
+            ]
+            troubles = (_troubles(index, pair[1]) for index, pair in enumerate(fitted))
+            for key, tally in itertools.chain(self.kind.count(batch, fitted), *troubles):
+                tallies[number, *key] += tally
+        return dict(tallies)
+
+
+def _troubles(index: int, estimates: Estimates) -> Counts:
+    missing = estimates.message[~estimates.ok]
+    for message in dict.fromkeys(missing):
+        # A message about a single sample quotes its values; keys must stay few.
+        cause = (
+            message.split(". ")[0].rstrip(".") if len(estimates.ok) > 1 else "see one by fitting it"
+        )
+        yield (
+            ("trouble", index, f"no estimate: {cause}."),
+            Tally.of(missing[missing == message] != ""),
+        )
+
+
+class Study:
+    """A study that has been checked and is ready to run."""
+
+    def __init__(
+        self,
+        kind: str,
+        options: Mapping[str, Any],
+        truths: Sequence[Chosen],
+        censor: Scheme | None,
+        plan: Plan,
+        registry: Registry,
+    ) -> None:
+        of_kind = kind_named(kind)
+        values = check_options(of_kind.name, OPTIONS, options)
+        if values["n"] is None:
+            raise OptionError("A study needs a sample size.", f"Write {of_kind.name}(n=30).")
+        given = {"test": plan.tests, "ci": plan.ci, "rank": plan.rank or values["rule"]}
+        for clause, value in given.items():
+            if value and clause != of_kind.clause:
+                word = "rule" if clause == "rank" and values["rule"] else clause
+                raise OptionError(f"A {of_kind.name} study has no use for {word}.", option=word)
+        self.kind, self.reps = of_kind(plan, registry, values["rule"] or ()), values["reps"]
+        families = [family for truth in truths for family in truths_of(truth, registry)]
+        _check_cells(len(families) * len(values["n"]))
+        self.cells = [
+            _Cell(self.kind, Law.given(family), n, (censor or Scheme()).checked(registry, n))
+            for family in families
+            for n in values["n"]
+        ]
+
+    @quiet
+    def run(self, settings: Settings) -> Table:
+        firsts = [range(0, self.reps, cell.chunk_size) for cell in self.cells]
+        tasks = (
+            functools.partial(cell.run, settings, chunk, min(starts.step, self.reps - first))
+            for cell, starts in zip(self.cells, firsts, strict=True)
+            for chunk, first in enumerate(starts)
+        )
+        results = settings.runner.map(tasks, sum(map(len, firsts)), f"study {self.kind.name}")
+        rows: list[Row] = []
+        troubles: dict[str, int] = defaultdict(int)
+        for cell, starts in zip(self.cells, firsts, strict=True):
+            tallies: dict[Key, Tally] = defaultdict(Tally)
+            for chunk in itertools.islice(results, len(starts)):
+                for key, tally in chunk.items():
+                    tallies[key] += tally
+            rows.extend(self._rows(cell, tallies, troubles))
+        next(results, None)  # lets the runner finish
+        notes = [
+            f"{counted(self.reps, 'sample')} for each truth and n, {self.cells[0].scheme.describe()}."
+        ]
+        notes += [
+            what.replace("#", counted(count, "sample"), 1) for what, count in troubles.items()
+        ]
+        return Table(self.kind.name, ("truth", "n", *self.kind.columns, "no_estimate"), rows, notes)
+
+    def _rows(
+        self, cell: _Cell, tallies: Mapping[Key, Tally], troubles: dict[str, int]
+    ) -> Iterator[Row]:
+        plan = self.kind.plan
+        for number, estimator in enumerate(plan.estimators):
+            own = {key[1:]: tally for key, tally in tallies.items() if key[0] == number}
+            families = []
+            for index, method in enumerate(plan.methods(estimator)):
+                family, missing = method.model.family.name, 0
+                for key, tally in own.items():
+                    if key[:2] == ("trouble", index):
+                        troubles[f"{family} by {method.estimator_name}: # had {key[2]}"] += (
+                            tally.count
+                        )
+                        missing += tally.count * key[2].startswith("no estimate")
+                shared = {"truth": cell.truth.family.label, "n": cell.n, "family": family}
+                shared |= {"estimator": method.estimator_name, "no_estimate": missing}
+                families.append(
+                    [shared | row for row in self.kind.rows(index, method, cell.truth, own)]
+                )
+            by_rule = self.kind.columns[0] == "rule"
+            yield from itertools.chain(*(zip(*families, strict=True) if by_rule else families))

@@ -1,0 +1,95 @@
+"""The bundled plugins. They load through the `lifefit` entry point, as any others do."""
+
+from lifefit.plugin import (
+    Distribution,
+    EcdfMethod,
+    Estimator,
+    GofTest,
+    Optimizer,
+    Statistic,
+    hookimpl,
+)
+from lifefit_plugins.distributions.exponential import Exponential
+from lifefit_plugins.distributions.exppower import ExponentialPower
+from lifefit_plugins.distributions.gamma import Gamma
+from lifefit_plugins.distributions.gompertz import Gompertz
+from lifefit_plugins.distributions.logistic import Logistic
+from lifefit_plugins.distributions.loglogistic import Loglogistic
+from lifefit_plugins.distributions.lognormal import Lognormal
+from lifefit_plugins.distributions.normal import Normal
+from lifefit_plugins.distributions.sev import SmallestExtremeValue
+from lifefit_plugins.distributions.weibull import Weibull
+from lifefit_plugins.ecdfs.empirical import Empirical
+from lifefit_plugins.ecdfs.km import KaplanMeier
+from lifefit_plugins.ecdfs.turnbull import Turnbull
+from lifefit_plugins.estimators.closedform import ClosedForm
+from lifefit_plugins.estimators.ls import LeastSquares
+from lifefit_plugins.estimators.mde import MinimumDistance
+from lifefit_plugins.estimators.mkse import MinimumKs
+from lifefit_plugins.estimators.mle import MaximumLikelihood
+from lifefit_plugins.estimators.moments import Moments
+from lifefit_plugins.gof.bootstrap import BootstrapTest
+from lifefit_plugins.gof.ks import KsTest
+from lifefit_plugins.optimizers.bcb import Bcb
+from lifefit_plugins.optimizers.minimax import Minimax
+from lifefit_plugins.optimizers.neldermead import NelderMead
+from lifefit_plugins.optimizers.newton import Newton
+from lifefit_plugins.statistics.ad import AndersonDarling
+from lifefit_plugins.statistics.ad_adjusted import AdjustedAndersonDarling
+from lifefit_plugins.statistics.cvm import CramerVonMises
+from lifefit_plugins.statistics.kl import KullbackLeibler
+from lifefit_plugins.statistics.ks import KolmogorovSmirnov
+
+
+@hookimpl
+def lifefit_distributions() -> list[Distribution]:
+    return [
+        Exponential(),
+        Weibull(),
+        Gamma(),
+        Lognormal(),
+        Loglogistic(),
+        Normal(),
+        Logistic(),
+        SmallestExtremeValue(),
+        Gompertz(),
+        ExponentialPower(),
+    ]
+
+
+@hookimpl
+def lifefit_estimators() -> list[Estimator]:
+    return [
+        MaximumLikelihood(),
+        MinimumKs(),
+        MinimumDistance(),
+        LeastSquares(),
+        Moments(),
+        ClosedForm(),
+    ]
+
+
+@hookimpl
+def lifefit_statistics() -> list[Statistic]:
+    return [
+        KolmogorovSmirnov(),
+        CramerVonMises(),
+        AndersonDarling(),
+        AdjustedAndersonDarling(),
+        KullbackLeibler(),
+    ]
+
+
+@hookimpl
+def lifefit_optimizers() -> list[Optimizer]:
+    return [Newton(), Minimax(), Bcb(), NelderMead()]
+
+
+@hookimpl
+def lifefit_ecdfs() -> list[EcdfMethod]:
+    return [Empirical(), KaplanMeier(), Turnbull()]
+
+
+@hookimpl
+def lifefit_tests() -> list[GofTest]:
+    return [BootstrapTest(), KsTest()]

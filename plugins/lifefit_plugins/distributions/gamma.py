@@ -1,0 +1,66 @@
+"""f(t) = x^(shape − 1) · exp(−x) / (Γ(shape) · scale), with x = t/scale"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+from lifefit.plugin import POSITIVE, Array, Distribution, Sample, straight_line
+from lifefit_plugins.distributions import incomplete_gamma
+
+
+class Gamma(Distribution):
+    name = "gamma"
+    summary = "Gamma with mean shape · scale"
+    parameters = {"shape": POSITIVE, "scale": POSITIVE}
+
+    def logsf(self, t: Array, shape: Array, scale: Array) -> Array:
+        return incomplete_gamma.log_tail(shape, t / scale, upper=True)
+
+    def logcdf(self, t: Array, shape: Array, scale: Array) -> Array:
+        return incomplete_gamma.log_tail(shape, t / scale, upper=False)
+
+    def cdf(self, t: Array, shape: Array, scale: Array) -> Array:
+        return incomplete_gamma.lower_ratio(shape, t / scale)
+
+    def logpdf(self, t: Array, shape: Array, scale: Array) -> Array:
+        return incomplete_gamma.log_kernel(shape, t / scale) - np.log(t)
+
+    def invert(self, logsf: Array, shape: Array, scale: Array) -> Array:
+        if np.max(shape, initial=0) > incomplete_gamma.LARGE_SHAPE or np.min(logsf) < -700:
+            return super().invert(logsf, shape, scale)
+        logsf, shape = np.broadcast_arrays(logsf, shape)
+        early, x = logsf > -0.7, np.empty(logsf.shape)
+        x[early] = special.gammaincinv(shape[early], -np.expm1(logsf[early]))
+        x[~early] = special.gammainccinv(shape[~early], np.exp(logsf[~early]))
+        return x * scale
+
+    def draw(
+        self, rng: np.random.Generator, size: tuple[int, ...], shape: Array, scale: Array
+    ) -> Array:
+        return rng.standard_gamma(shape.item() if shape.size == 1 else shape, size) * scale
+
+    def moments(self, shape: Array, scale: Array) -> tuple[Array, Array]:
+        return shape * scale, np.sqrt(shape) * scale
+
+    def start(self, t: Array, p: Array) -> Sequence[Array]:
+        """Match the spread of ln t, whose variance is about 1/shape + 1/shape²."""
+        log_t, z = np.log(t), special.ndtri(p)
+        sigma = straight_line(z, log_t)[1]
+        variance = np.where(sigma > 0, sigma, 1.0) ** 2
+        shape = (1 + np.sqrt(1 + 4 * variance)) / (2 * variance)
+        # The last point fixes the scale: the upper tail is the one that punishes a poor start.
+        return shape, t[:, -1] / np.maximum(special.gammaincinv(shape, p[:, -1]), 1e-200)
+
+    def solve(self, sample: Sample) -> Sequence[Array]:
+        """Newton steps on ln(shape) − digamma(shape) = ln(mean t) − mean(ln t), in 1/shape."""
+        mean = sample.total(sample.lower) / sample.n
+        gap = sample.total(incomplete_gamma.log_excess(sample.lower / mean[:, None])) / sample.n
+        shape = (3 - gap + np.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap)  # within 1.5 %
+        for _ in range(3):
+            r = 1 / shape
+            series = r / 2 + r**2 / 12 - r**4 / 120 + r**6 / 252
+            value = np.where(r < 0.01, series, np.log(shape) - special.digamma(shape))
+            slope = np.where(r < 0.01, 0.5 + r / 6, shape**2 * special.zeta(2, shape) - shape)
+            shape = 1 / (r - (value - gap) / slope)
+        return shape, mean / shape

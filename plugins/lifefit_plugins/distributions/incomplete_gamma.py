@@ -1,0 +1,89 @@
+"""The regularised incomplete gamma functions in logarithms, for any shape and far into the tails.
+
+scipy's underflow near 1e-308, and lose digits a few standard deviations out at a large shape.
+"""
+
+import numpy as np
+from scipy import special
+
+from lifefit.plugin import Array, log1mexp
+
+LARGE_SHAPE = 1e5
+_TINY = 1e-280
+
+
+def log_excess(ratio: Array) -> Array:
+    """r − 1 − ln r, without cancellation near 1."""
+    d = np.asarray(ratio - 1)
+    excess = np.asarray(d - np.log(ratio))
+    if (near := np.abs(d) < 0.01).any():
+        excess[near] = d[near] ** 2 * np.polyval([(-1) ** k / k for k in range(9, 1, -1)], d[near])
+    return excess
+
+
+def log_kernel(a: Array, x: Array) -> Array:
+    """ln(x^a · exp(−x) / Γ(a))."""
+    direct = a * np.log(x) - x - special.gammaln(a)
+    if not np.any(a > 50):
+        return direct
+    stirling = (1 / 12 - (1 / 360 - 1 / (1260 * a * a)) / (a * a)) / a
+    return np.where(
+        a > 50, 0.5 * np.log(a / (2 * np.pi)) - stirling - a * log_excess(x / a), direct
+    )
+
+
+def lower_ratio(a: Array, x: Array) -> Array:
+    """P(a, x)."""
+    if np.any(a > LARGE_SHAPE):
+        return np.exp(log_tail(a, x, upper=False))
+    return special.gammainc(a, x)
+
+
+def log_tail(a: Array, x: Array, upper: bool) -> Array:
+    """ln Q(a, x) if `upper`, else ln P(a, x)."""
+    a, x = np.broadcast_arrays(a, x)
+    # Compute the tail on the far side of the median, roughly; the other is its complement.
+    beyond = x > np.where(a < 1, 0.7 * 0.5 ** (1 / a - 1), a - 0.3)
+    large = a > LARGE_SHAPE
+    small = np.empty(x.shape)
+    for rows, function in (
+        (beyond & ~large, special.gammaincc),
+        (~beyond & ~large, special.gammainc),
+    ):
+        small[rows] = function(a[rows], x[rows])
+    small[large] = 1.0
+    underflow = small < _TINY
+    log_small = np.asarray(np.log(small))
+    if large.any():
+        log_small[large] = _uniform_expansion(a[large], x[large], beyond[large])
+    for rows, expansion in ((underflow & beyond, _far_upper), (underflow & ~beyond, _far_lower)):
+        if rows.any():
+            log_small[rows] = expansion(a[rows], x[rows])
+    other = log1mexp(log_small) if large.any() else np.log1p(-small)
+    return np.where(beyond == upper, log_small, other)
+
+
+def _far_upper(a: Array, x: Array) -> Array:
+    """Legendre's continued fraction, from its far end."""
+    tail = np.zeros(x.shape)
+    for k in range(30, 0, -1):
+        tail = k * (k - a) / (x + 2 * k + 1 - a - tail)
+    return np.where(np.isinf(x), -np.inf, log_kernel(a, x) - np.log(x + 1 - a - tail))
+
+
+def _far_lower(a: Array, x: Array) -> Array:
+    return log_kernel(a, x) - np.log(a) + np.log(special.hyp1f1(1, a + 1, x))
+
+
+def _uniform_expansion(a: Array, x: Array, upper: Array) -> Array:
+    """Temme's expansion (DLMF 8.12) to its second term, whose error is of order 1/a²."""
+    d, half_square = x / a - 1, log_excess(x / a)
+    eta = np.sign(d) * np.sqrt(2 * half_square)
+    near = np.abs(d) < 0.01
+    first = np.where(near, -1 / 3 + eta / 12 - 2 * eta**2 / 135 + eta**3 / 864, 1 / d - 1 / eta)
+    second = np.where(near, -1 / 540 - eta / 288, eta**-3 - d**-3 - d**-2 - 1 / (12 * d))
+    sign = np.where(upper, 1, -1)
+    scaled = special.erfcx(sign * eta * np.sqrt(a / 2)) / 2
+    correction = sign * (first + second / a) / np.sqrt(2 * np.pi * a)
+    result = np.log(np.maximum(scaled + correction, 1e-300)) - a * half_square
+    return np.where(np.isinf(x), -np.inf, result)

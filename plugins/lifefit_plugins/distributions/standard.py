@@ -1,0 +1,85 @@
+"""The three standard laws that seven families are made of."""
+
+import numpy as np
+from scipy import special
+
+from lifefit.plugin import Array, StandardLaw
+
+Terms = tuple[Array, Array, Array]
+
+
+class _SymmetricLaw(StandardLaw):
+    mean = 0.0
+
+    def logcdf(self, z: Array) -> Array:
+        return self.logsf(-z)
+
+    def failure_terms(self, z: Array) -> Terms:
+        logcdf, first, second = self.survival_terms(-z)
+        return logcdf, -first, second
+
+
+class NormalLaw(_SymmetricLaw):
+    sd = 1.0
+
+    def density_terms(self, z: Array) -> Terms:
+        return -0.5 * (z * z + np.log(2 * np.pi)), -z, np.broadcast_to(-1.0, np.shape(z))
+
+    def survival_terms(self, z: Array) -> Terms:
+        hazard = np.sqrt(2 / np.pi) / special.erfcx(z / np.sqrt(2))
+        return self.logsf(z), -hazard, -np.clip(hazard * (hazard - z), 0, 1)
+
+    def logsf(self, z: Array) -> Array:
+        return special.log_ndtr(-z)
+
+    def cdf(self, z: Array) -> Array:
+        return special.ndtr(z)
+
+    def invert(self, logsf: Array) -> Array:
+        return -special.ndtri_exp(logsf)
+
+    def draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
+        return rng.standard_normal(shape)
+
+
+class LogisticLaw(_SymmetricLaw):
+    sd = np.pi / np.sqrt(3)
+
+    def density_terms(self, z: Array) -> Terms:
+        tail = np.exp(-np.abs(z))
+        return -np.abs(z) - 2 * np.log1p(tail), -np.tanh(z / 2), -2 * tail / (1 + tail) ** 2
+
+    def survival_terms(self, z: Array) -> Terms:
+        cdf = special.expit(z)
+        return self.logsf(z), -cdf, -cdf * special.expit(-z)
+
+    def logsf(self, z: Array) -> Array:
+        return special.log_expit(-z)
+
+    def cdf(self, z: Array) -> Array:
+        return special.expit(z)
+
+    def invert(self, logsf: Array) -> Array:
+        return np.log(-np.expm1(logsf)) - logsf
+
+
+class SmallestExtremeLaw(StandardLaw):
+    mean = -np.euler_gamma
+    sd = np.pi / np.sqrt(6)
+
+    def density_terms(self, z: Array) -> Terms:
+        logsf = -np.exp(z)
+        return z + logsf, 1 + logsf, logsf
+
+    def survival_terms(self, z: Array) -> Terms:
+        logsf = -np.exp(z)
+        return logsf, logsf, logsf
+
+    def logsf(self, z: Array) -> Array:
+        return -np.exp(z)
+
+    def logcdf(self, z: Array) -> Array:
+        return np.where(z < -40, z, super().logcdf(z))
+
+    def invert(self, logsf: Array) -> Array:
+        return np.log(-logsf)

@@ -1,0 +1,118 @@
+"""Maximises Σ weight · ln(mass of a row's range of regions), for a batch.
+
+EM steps alternate with iterative convex minorant steps (Wellner and Zhan, 1997): the first are
+good at exact times, the second at overlapping intervals and at setting masses to exactly 0.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lifefit.plugin import Array, Unsupported, dot
+
+_TOLERANCE = 1e-9
+_MOST_ROUNDS = 20_000
+
+
+@dataclass(frozen=True)
+class Ranges:
+    """Each row covers the regions first ≤ j < end. A member's weights add up to 1."""
+
+    first: Array
+    end: Array
+    weight: Array
+    regions: Array
+    padded_width: int = 0
+
+    @cached_property
+    def width(self) -> int:
+        """The length of a member's CDF, which starts with 0."""
+        return self.padded_width or int(self.regions.max()) + 1
+
+    @cached_property
+    def _flat(self) -> tuple[Array, Array]:
+        offsets = self.width * np.arange(len(self.first))[:, None]
+        return self.first + offsets, self.end + offsets
+
+    def take(self, members: Array) -> Ranges:
+        first, end, weight = self.first[members], self.end[members], self.weight[members]
+        return Ranges(first, end, weight, self.regions[members], self.width)
+
+    def probability(self, cdf: Array) -> Array:
+        return cdf.take(self._flat[1]) - cdf.take(self._flat[0])
+
+    def gather(self, values: Array) -> tuple[Array, Array]:
+        """The sums of `values` over the rows that begin, and that end, at each place."""
+        size = len(values) * self.width
+        first, end = (np.bincount(at.ravel(), values.ravel(), size) for at in self._flat)
+        return first.reshape(-1, self.width), end.reshape(-1, self.width)
+
+    def merged(self) -> Ranges:
+        """A single member's equal rows as one."""
+        keys, inverse = np.unique(self.first[0] * self.width + self.end[0], return_inverse=True)
+        first, end = np.divmod(keys[None], self.width)
+        return Ranges(first, end, np.bincount(inverse, self.weight[0])[None], self.regions)
+
+
+def maximise(ranges: Ranges) -> Array:
+    """The mass of each region. It stops when the conditions for a maximum hold."""
+    if len(ranges.first) == 1:
+        ranges = ranges.merged()
+    cdf = np.minimum(np.arange(ranges.width) / ranges.regions[:, None], 1.0)
+    result, members = np.empty((len(cdf), ranges.width - 1)), np.arange(len(cdf))
+    probability = ranges.probability(cdf)
+    for _ in range(_MOST_ROUNDS):
+        starting, ending = ranges.gather(ranges.weight / probability)
+        # The derivative by each region's mass: at the maximum it is 1 with mass, and at most 1 without.
+        pull, mass = np.cumsum(starting - ending, axis=1)[:, :-1], np.diff(cdf, axis=1)
+        rounding = 1e-15 / np.where(ranges.weight > 0, probability, 1).min(axis=1)
+        slack = np.maximum(pull - 1, np.minimum(1 - pull, mass)).max(axis=1)
+        done = slack < _TOLERANCE + rounding
+        mass = np.maximum(mass * pull, 0)
+        if done.any():
+            least = np.where(ranges.weight[done] > 0, ranges.weight[done], 1).min(axis=1)
+            result[members[done]] = np.where(mass[done] > 1e-5 * least[:, None], mass[done], 0.0)
+            if done.all():
+                return result / result.sum(axis=1, keepdims=True)
+            ranges, members, cdf, mass = ranges.take(~done), members[~done], cdf[~done], mass[~done]
+        np.cumsum(mass, axis=1, out=cdf[:, 1:])
+        cdf, probability = _convex_minorant_step(ranges, cdf / cdf[:, -1:])
+    raise Unsupported("Turnbull's estimate did not converge for these data.")
+
+
+def _convex_minorant_step(ranges: Ranges, cdf: Array) -> tuple[Array, Array]:
+    """A Newton step with the Hessian's diagonal, made monotone, and halved until it gains."""
+    probability = ranges.probability(cdf)
+    ratio = ranges.weight / probability
+    starting, ending = ranges.gather(ratio)
+    curvature = np.add(*ranges.gather(ratio / probability))
+    place = np.arange(ranges.width)
+    inner = (place > 0) & (place < ranges.regions[:, None])
+    goal = cdf.copy()
+    if inner.any():
+        target = (cdf + (ending - starting) / curvature)[inner]
+        goal[inner] = np.clip(_isotonic(target, curvature[inner], np.nonzero(inner)[0]), 0, 1)
+    change = ranges.probability(goal) - probability
+    share = np.ones((len(cdf), 1))
+    for _ in range(8):
+        gain = dot(np.log1p(share * change / probability), ranges.weight)
+        if (gains := gain >= -1e-18).all():
+            break
+        share[~gains] /= 2
+    share[~gains] = 0
+    return np.where(share == 1, goal, cdf + share * (goal - cdf)), probability + share * change
+
+
+def _isotonic(values: Array, weights: Array, member: Array) -> Array:
+    """Isotonic regression of each member by itself, in one call: each is lifted above the last."""
+    from scipy.optimize import isotonic_regression
+
+    if member[0] == member[-1]:
+        return isotonic_regression(values, weights=weights).x
+    lifted = values + (np.ptp(values) + 1) * member
+    blocks = isotonic_regression(lifted, weights=weights).blocks
+    means = np.add.reduceat(values * weights, blocks[:-1]) / np.add.reduceat(weights, blocks[:-1])
+    return np.repeat(means, np.diff(blocks))

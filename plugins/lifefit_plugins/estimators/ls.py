@@ -1,0 +1,97 @@
+"""Least squares on probability paper."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from lifefit.plugin import (
+    Array,
+    Coordinates,
+    Estimates,
+    Estimator,
+    Evidence,
+    LocationScale,
+    Objective,
+    Obstacle,
+    Option,
+    Problem,
+    dot,
+    straight_line,
+    support_obstacles,
+)
+
+
+class _CurvedPaper(Objective):
+    """The squares of a family that has no paper of its own, taken on Weibull paper."""
+
+    def __init__(self, data: Evidence, coordinates: Coordinates, along_time: bool) -> None:
+        super().__init__(data, coordinates)
+        self.along_time = along_time
+
+    def evaluate(self, params: Array) -> Array:
+        law, points = self.coordinates.model.law(params), self.data.positions
+        if self.along_time:
+            free = law.family.support.free
+            residual = free(points.time) - free(law.quantile(points.p))
+        else:
+            residual = np.log(law.logsf(points.time) / np.log1p(-points.p))
+        return dot(np.where(points.weight > 0, residual, 0.0) ** 2, points.weight)
+
+
+class LeastSquares(Estimator):
+    name = "ls"
+    summary = "Least squares on probability paper (rank regression)"
+    regress = Option[str](
+        "time", "the axis along which the squares are taken", choices=("time", "probability")
+    )
+
+    @property
+    def criterion(self) -> str:
+        return "correlation"
+
+    def refusal(self, problem: Problem) -> str | None:
+        if problem.optimizer and isinstance(problem.model.family, LocationScale):
+            return "A least-squares line needs no optimizer. Leave out `using`."
+        return None
+
+    def obstacles(self, problem: Problem) -> Iterable[Obstacle]:
+        yield from support_obstacles(problem)
+        points = problem.data.positions
+        new_time = np.diff(points.time, axis=1, prepend=-np.inf) > 0
+        yield Obstacle(
+            (new_time & (points.weight > 0)).sum(axis=1) < problem.model.dimension,
+            "The probability plot has too few distinct points for a line. Use `by mle`.",
+        )
+        yield Obstacle(
+            ~problem.model.family.support.holds(points.time).all(axis=1),
+            "A failure at time 0 has no place on a logarithmic axis. Use `by mle`.",
+        )
+
+    def objective(self, data: Evidence, coordinates: Coordinates) -> Objective:
+        return _CurvedPaper(data, coordinates, self.regress == "time")
+
+    def estimate(self, problem: Problem) -> Estimates:
+        family = problem.model.family
+        if isinstance(family, LocationScale):
+            return Estimates.found(problem.model.with_fixed(self._line(family, problem)))
+        estimates = super().estimate(problem)
+        estimates.annotate(
+            estimates.ok, f"{family.name} has no paper of its own, so this is a curve on Weibull's."
+        )
+        return estimates
+
+    def _line(self, family: LocationScale, problem: Problem) -> Array:
+        points, model = problem.data.positions, problem.model
+        y, z = family.support.free(points.time), family.standard.invert(np.log1p(-points.p))
+        weight = points.weight / points.weight.sum(axis=1, keepdims=True)
+        mu, sigma = model.line(model.with_fixed(np.ones((problem.size, len(model.names)))))
+        if family.location in family.fixed:
+            cross = dot((y - mu) * z, weight)
+            along_time = self.regress == "time"
+            sigma = cross / dot(z * z, weight) if along_time else dot((y - mu) ** 2, weight) / cross
+            return model.from_line(mu, sigma)
+        if model.dimension == 2 and self.regress == "time":
+            sigma = straight_line(z, y, weight)[1]
+        elif model.dimension == 2:
+            sigma = 1 / straight_line(y, z, weight)[1]
+        return model.from_line((dot(y, weight) - sigma * dot(z, weight))[:, None], sigma)

@@ -1,0 +1,47 @@
+"""Maximum likelihood."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from lifefit.plugin import (
+    Coordinates,
+    Estimates,
+    Estimator,
+    Evidence,
+    Objective,
+    Obstacle,
+    Problem,
+    Start,
+    likelihood,
+    likelihood_obstacles,
+)
+
+
+class MaximumLikelihood(Estimator):
+    name = "mle"
+    summary = "Maximum likelihood, with standard errors"
+    handles_covariates = handles_entry = likelihood = True
+
+    def obstacles(self, problem: Problem) -> Iterable[Obstacle]:
+        return likelihood_obstacles(problem)
+
+    def objective(self, data: Evidence, coordinates: Coordinates) -> Objective:
+        return likelihood(data, coordinates)
+
+    def starts(self, problem: Problem) -> Iterator[Start]:
+        return problem.starts_from_sample()
+
+    def estimate(self, problem: Problem) -> Estimates:
+        if problem.optimizer is None and is_plain(problem):
+            solution = problem.model.family.solve(problem.sample)
+            if solution is not None:
+                return Estimates.found(np.stack(solution, axis=-1))
+        return super().estimate(problem)
+
+
+def is_plain(problem: Problem) -> bool:
+    """Whether textbook formulas apply: exact times alone, and every parameter free."""
+    sample = problem.sample
+    no_extras = sample.entry is None and sample.covariates is None
+    return sample.complete and no_extras and not problem.model.family.fixed

@@ -1,0 +1,101 @@
+"""The method of moments: as many of mean, standard deviation, skewness, … as are needed."""
+
+from collections.abc import Iterator
+from typing import Self
+
+import numpy as np
+from scipy import special
+
+from lifefit.plugin import (
+    Array,
+    Coordinates,
+    Estimates,
+    Estimator,
+    Evidence,
+    Model,
+    Objective,
+    Problem,
+    Sample,
+    Start,
+    describe_outside,
+    take,
+)
+
+
+def _sample_moments(sample: Sample, count: int) -> Array:
+    mean = sample.total(sample.lower) / sample.n
+    deviation = sample.lower - mean[:, None]
+    squares = sample.total(deviation**2)
+    standard = deviation / np.sqrt(squares / sample.n)[:, None]
+    higher = [sample.total(standard**order) / sample.n for order in range(3, count + 1)]
+    return np.stack([mean, np.sqrt(squares / (sample.n - 1)), *higher], axis=-1)
+
+
+def _first_free_moment(model: Model) -> int:
+    """The mean, unless the fixed parameters already decide it, as a normal's mu does."""
+    means = model.law(model.with_fixed(model.bounded(np.array([[-0.9], [-0.2]]) * model.free)))
+    first, second = means.moments(1)[:, 0]
+    return int(np.isfinite(first) and first == second)
+
+
+class _Mismatch(Objective):
+    def __init__(self, data: Evidence, coordinates: Coordinates) -> None:
+        super().__init__(data, coordinates)
+        first = _first_free_moment(coordinates.model)
+        self.matched = slice(first, first + coordinates.model.dimension)
+        self.target = _sample_moments(data.sample, self.matched.stop)
+
+    def take(self, members: Array) -> Self:
+        part = super().take(members)
+        part.target = take(self.target, members)
+        return part
+
+    def resolution(self, value: Array) -> Array:
+        return 1e-20 + 1e-10 * value
+
+    def evaluate(self, params: Array) -> Array:
+        law = self.coordinates.model.law(params)
+        fitted, target = law.moments(max(self.matched.stop, 2)), self.target
+        unit = np.where(target[:, 1] > 0, target[:, 1], np.abs(target[:, 0]))
+        mismatch = fitted - target
+        mismatch[..., 0] = np.arcsinh(mismatch[..., 0] / unit)
+        mismatch[..., 1] = np.log(fitted[..., 1] / target[:, 1])
+        return (mismatch[..., self.matched] ** 2).sum(axis=-1)
+
+
+class Moments(Estimator):
+    name = "moments"
+    summary = "Method of moments, with the n − 1 variance"
+
+    def refusal(self, problem: Problem) -> str | None:
+        if problem.sample.complete:
+            return None
+        return "Censored data have no sample moments. Use `by mle`."
+
+    def objective(self, data: Evidence, coordinates: Coordinates) -> Objective:
+        return _Mismatch(data, coordinates)
+
+    def starts(self, problem: Problem) -> Iterator[Start]:
+        """One with the sample's spread, and a narrow one, for which heavy tails have moments."""
+        support = problem.model.family.support
+        mean, sd = _sample_moments(problem.sample, 2).T[..., None]
+        p = np.linspace(0.05, 0.95, 7)[None]
+        mean = np.where(support.holds(mean), mean, support.bound(0.0))
+        spread = np.where(sd > 0, sd, np.abs(mean)) / support.stretch(mean)
+        widest = (1.0, 0.3) if support.bounded else (np.inf,)
+        for most in widest:
+            times = support.bound(support.free(mean) + np.minimum(spread, most) * special.ndtri(p))
+            yield problem.start_through(times, p)
+
+    def estimate(self, problem: Problem) -> Estimates:
+        estimates = super().estimate(problem)
+        matched = np.zeros(problem.size, dtype=bool)
+        if estimates.ok.any():
+            start = next(self.starts(problem))
+            mismatch = self.objective(problem.data, problem.coordinates(start))
+            matched = mismatch.evaluate(estimates.params) < 1e-12
+        result = Estimates.found(estimates.params, optimizer=estimates.optimizer)
+        name = problem.model.family.name
+        result.reject(~matched, f"No {name} has the moments of these data. Use `by mle`.")
+        result.annotate(*describe_outside(problem))
+        return result

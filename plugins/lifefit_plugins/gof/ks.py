@@ -1,0 +1,46 @@
+"""The Kolmogorov–Smirnov test for small samples, as in Romeu's START sheet."""
+
+import functools
+from collections.abc import Sequence
+
+from lifefit.plugin import Fit, GofTest, Option, Outcome, Unsupported
+
+
+class KsTest(GofTest):
+    name = "ks"
+    summary = "Kolmogorov–Smirnov test by the exact distribution of D"
+    adaptive = Option[bool | None](
+        None, "use the critical value for 4α; the default if parameters were estimated", kind=bool
+    )
+
+    def run(self, fit: Fit) -> Sequence[Outcome]:
+        from scipy.stats import kstwo
+
+        if not fit.sample.complete:
+            raise Unsupported("The exact distribution of D needs exact times.", "Use `bootstrap`.")
+        n, alpha, value = int(fit.sample.n[0]), fit.settings.alpha, fit.measure("ks")
+        estimated = fit.dimension > 0
+        adaptive = estimated if self.adaptive is None else self.adaptive
+        if adaptive and alpha >= 0.25:
+            raise Unsupported("The adaptive rule needs alpha below 0.25.", "Use `bootstrap`.")
+        critical = _critical_value(4 * alpha if adaptive else alpha, n)
+        notes = []
+        if adaptive:
+            notes.append(
+                f"The adaptive rule compares D with the critical value for {4 * alpha:g}. It has no "
+                "p-value, and rejects far less often than alpha says; `test bootstrap` is accurate."
+            )
+        elif estimated:
+            notes.append(
+                "This critical value is for known parameters. These were estimated, so there is "
+                "no p-value and the test hardly ever rejects; `test bootstrap` is accurate."
+            )
+        p_value = None if adaptive or estimated else float(kstwo.sf(value, n))
+        return [Outcome("ks", value, value > critical, p_value, critical, notes=notes)]
+
+
+@functools.lru_cache(maxsize=256)
+def _critical_value(alpha: float, n: int) -> float:
+    from scipy.stats import kstwo
+
+    return float(kstwo.isf(alpha, n))

@@ -1,0 +1,148 @@
+"""The bell-curve based evolutionary algorithm of Sobieszczanski-Sobieski, Laba and Kincaid.
+
+Each generation breeds as many children as it has members, and the best of both survive. A child
+starts at the fitness-weighted mean of two parents, moves along their line by a normal variate,
+and then off it, onto a sphere of normal radius that is orthogonal to the line.
+
+What the source leaves open is chosen so: the parents are two different members, drawn uniformly;
+each weighs inversely to its excess over the best value plus the population's median excess; and
+both variates are in units of the distance between the parents.
+"""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+
+from lifefit.plugin import (
+    Array,
+    GapObjective,
+    Minimum,
+    Objective,
+    Optimizer,
+    Option,
+    OptionError,
+    Registry,
+    Unsupported,
+    dot,
+    limits,
+)
+from lifefit_plugins.optimizers.minimax import exchange
+from lifefit_plugins.optimizers.neldermead import crawl
+from lifefit_plugins.optimizers.newton import descend
+
+_FIRST_SPREAD = 0.4
+
+
+class Bcb(Optimizer):
+    name = "bcb"
+    summary = "Bell-curve based evolutionary search, for any objective"
+    local = False
+    pop = Option[int](50, "members of a generation", low=2, high=limits.POPULATION)
+    gen = Option[int](100, "generations", low=1, high=limits.GENERATIONS)
+    sigma_m = Option[float](1.0, "spread along the parents' line", low=0, high=1000)
+    sigma_r = Option[float](4.0, "spread off the parents' line", low=0, high=1000)
+    polish = Option[bool](True, "finish with a local search")
+    bounds = Option[tuple[float, ...] | None](
+        None, "[low, high] for all free parameters, or such a pair for each", kind=float, many=True
+    )
+
+    def configured(self, options: Mapping[str, Any], registry: Registry) -> Self:
+        plugin = super().configured(options, registry)
+        ends = plugin.bounds or ()
+        if len(ends) % 2 or any(
+            low >= high for low, high in zip(ends[::2], ends[1::2], strict=True)
+        ):
+            raise OptionError("bounds must be pairs of low, high.", "Write [0.001, 100].", "bounds")
+        return plugin
+
+    @property
+    def width(self) -> int:
+        return self.pop
+
+    def minimize(self, objective: Objective, rng: np.random.Generator) -> Minimum:
+        x = self._first_generation(objective, rng)
+        values = self._confined(objective, x, objective(x))
+        own = np.arange(objective.size)
+        x, values = _fittest(x, values, self.pop, own)
+        for _ in range(self.gen):
+            children = self._breed(x, values, rng, own)
+            # A child worse than the worst parent cannot survive, so its exact value is not needed.
+            scores = self._confined(
+                objective, children, objective.below(children, values[-1], x[0])
+            )
+            x, values = np.concatenate([x, children]), np.concatenate([values, scores])
+            x, values = _fittest(x, values, self.pop, own)
+        found = Minimum(x[0], values[0], np.isfinite(values[0]), final=self.bounds is not None)
+        return self._polished(objective, found) if self.polish else found
+
+    def _box(self, objective: Objective) -> tuple[Array, Array]:
+        ends = np.reshape(self.bounds or (), (-1, 2))
+        if len(ends) not in (1, objective.dimension):
+            raise Unsupported(
+                f"bounds has {len(ends)} pairs for {objective.dimension} free parameters."
+            )
+        return ends[:, 0], ends[:, 1]
+
+    def _confined(self, objective: Objective, x: Array, values: Array) -> Array:
+        if self.bounds is None:
+            return values
+        (low, high), coordinates = self._box(objective), objective.coordinates
+        params = coordinates.params(x)[..., coordinates.free]
+        return np.where(((params >= low) & (params <= high)).all(axis=-1), values, np.inf)
+
+    def _first_generation(self, objective: Objective, rng: np.random.Generator) -> Array:
+        shape = (self.pop, objective.size, objective.dimension)
+        x = _FIRST_SPREAD * rng.standard_normal(shape)
+        x[0] = 0
+        if self.bounds is None:
+            return x
+        (low, high), coordinates = self._box(objective), objective.coordinates
+        params = coordinates.params(x)
+        inside = np.isfinite(self._confined(objective, x, np.zeros(shape[:2])))
+        params[..., coordinates.free] = rng.uniform(low, high, shape)
+        return np.where(inside[..., None], x, np.nan_to_num(coordinates.locate(params)))
+
+    def _breed(self, x: Array, values: Array, rng: np.random.Generator, own: Array) -> Array:
+        size, dimension = len(own), x.shape[-1]
+        first = rng.integers(self.pop, size=values.shape)
+        second = (first + rng.integers(1, self.pop, size=values.shape)) % self.pop
+        first, second = first * size + own, second * size + own
+        flat = x.reshape(-1, dimension)
+        origin = flat.take(first, axis=0)
+        line = flat.take(second, axis=0) - origin
+        unfitness = np.minimum(values - values[0] + (values[self.pop // 2] - values[0]), 1e300)
+        toward = unfitness.take(first)
+        toward = np.nan_to_num(toward / (toward + unfitness.take(second)), nan=0.5)
+        along = toward + self.sigma_m * rng.standard_normal(values.shape)
+        children = origin + along[..., None] * line
+        if dimension == 1:
+            return children
+        radius = self.sigma_r * rng.standard_normal(values.shape)
+        return children + radius[..., None] * _orthogonal(line, rng)
+
+    def _polished(self, objective: Objective, found: Minimum) -> Minimum:
+        if isinstance(objective, GapObjective):
+            local = exchange(objective, found.x)
+        else:
+            local = (descend if objective.smooth else crawl)(objective, found.x)
+        if self.bounds is not None:
+            inside = np.isfinite(self._confined(objective, local.x, local.value))
+            x = np.where(inside[:, None], local.x, found.x)
+            value = np.where(inside, local.value, found.value)
+            return Minimum(x, value, found.converged, flat=local.flat & inside, final=True)
+        return local
+
+
+def _fittest(x: Array, values: Array, count: int, own: Array) -> tuple[Array, Array]:
+    order = np.argsort(values, axis=0, kind="stable")[:count] * len(own) + own
+    return x.reshape(-1, x.shape[-1]).take(order, axis=0), values.take(order)
+
+
+def _orthogonal(line: Array, rng: np.random.Generator) -> Array:
+    """A uniformly random vector that is orthogonal to `line` and as long."""
+    if line.shape[-1] == 2:  # the sphere is two points, and the radius's sign picks one
+        return line[..., ::-1] * [1.0, -1.0]
+    direction, squared = rng.standard_normal(line.shape), dot(line, line) + 1e-300
+    direction -= line * (dot(direction, line) / squared)[..., None]
+    return direction * np.sqrt(squared / dot(direction, direction))[..., None]

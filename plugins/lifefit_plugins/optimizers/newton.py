@@ -1,0 +1,71 @@
+"""Newton's method with a trust radius, for all members at once."""
+
+import numpy as np
+
+from lifefit.plugin import Array, Minimum, Objective, Optimizer, Unsupported, dot, solve_positive
+
+_MOST_STEPS = 120
+
+
+class Newton(Optimizer):
+    name = "newton"
+    summary = "Newton steps within a trust radius, for smooth objectives"
+
+    def minimize(self, objective: Objective, rng: np.random.Generator) -> Minimum:
+        if not objective.smooth:
+            raise Unsupported(
+                "newton needs derivatives, which this objective lacks.",
+                "Use minimax, bcb or neldermead.",
+            )
+        return descend(objective, np.zeros((objective.size, objective.dimension)))
+
+
+def descend(objective: Objective, start: Array) -> Minimum:
+    x, unimodal = start.copy(), objective.unimodal
+    value, gradient, hessian = objective.derivatives(x)
+    result = Minimum(x.copy(), value.copy(), np.zeros(len(x), dtype=bool))
+    members, radius = np.arange(len(x)), np.full(len(x), 2.0)
+    for _ in range(_MOST_STEPS):
+        step, definite = _newton_step(gradient, hessian)
+        length = np.sqrt(dot(step, step))
+        promise, rounding = -dot(gradient, step) / 2, objective.resolution(value)
+        # On the way to a limit the promise fades while the steps stay long: that is no minimum.
+        arrived = definite & (length < 1e-4) & ((promise < rounding) | (length < 1e-9))
+        stuck = ~(promise > 1e-3 * rounding) | (radius < 1e-9) | ~np.isfinite(value)
+        result.x[members] = np.where(arrived[:, None], x + step, x)
+        result.value[members] = np.where(arrived, value - promise, value)
+        noisy = stuck & definite & (length < 1e-2) & (promise < 1e3 * rounding)
+        result.converged[members] = (arrived | noisy) & np.isfinite(value)
+        going = ~arrived & ~stuck
+        if not going.any():
+            break
+        if not going.all():
+            objective = objective.take(np.flatnonzero(going))
+            state = (members, x, value, gradient, hessian, radius, step, length, promise, rounding)
+            members, x, value, gradient, hessian, radius, step, length, promise, rounding = (
+                array[going] for array in state
+            )
+        share = np.minimum(1, radius / length)
+        trial = x + share[:, None] * step
+        new_value, new_gradient, new_hessian = objective.derivatives(trial)
+        # Very near the minimum, the gradient is more trustworthy than a difference of values.
+        slack = np.where((promise < 100 * rounding) & (length < 1e-2), 100 * rounding, 0.0)
+        accepted = (new_value < value + slack) & np.isfinite(new_hessian).all(axis=(1, 2))
+        x[accepted], value[accepted] = trial[accepted], new_value[accepted]
+        gradient[accepted], hessian[accepted] = new_gradient[accepted], new_hessian[accepted]
+        radius = np.where(accepted, np.maximum(radius, 2.5 * share * length), share * length / 4)
+    result.proved = result.converged & unimodal
+    return result
+
+
+def _newton_step(gradient: Array, hessian: Array) -> tuple[Array, Array]:
+    """Where the Hessian is not positive definite, its curvatures are taken by their size."""
+    solution, definite = solve_positive(hessian, gradient[..., None])
+    step = -solution[..., 0]
+    if (bent := ~definite & np.isfinite(hessian).all(axis=(1, 2))).any():
+        curvature, axes = np.linalg.eigh(hessian[bent])
+        size = np.abs(curvature)
+        size = np.maximum(size, 1e-12 * size.max(axis=1, keepdims=True) + 1e-100)
+        along = np.einsum("bij,bi->bj", axes, gradient[bent]) / size
+        step[bent] = -np.einsum("bij,bj->bi", axes, along)
+    return step, definite

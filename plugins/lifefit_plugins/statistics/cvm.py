@@ -1,0 +1,28 @@
+"""Cramér–von Mises: W² = n ∫ (Fₙ − F)² dF.
+
+The integral ends with the last bounded region of the estimate. Inside a region, where the data do
+not say how Fₙ rises, it is taken to rise in step with F.
+"""
+
+import numpy as np
+
+from lifefit.plugin import Array, Evidence, Law, Statistic, dot
+
+
+class CramerVonMises(Statistic):
+    name = "cvm"
+    summary = "Cramér–von Mises: the squared gap, integrated"
+    bounded = True
+
+    def measure(self, law: Law, data: Evidence) -> Array:
+        ecdf = data.ecdf
+        at_end = law.cdf(ecdf.upper)
+        if ecdf.exact:
+            offset = at_end - (ecdf.cdf - ecdf.mass / 2)
+            integral = dot(offset * offset, ecdf.mass) + dot(ecdf.mass**2, ecdf.mass) / 12
+        else:
+            before, after = law.cdf(ecdf.lower) - (ecdf.cdf - ecdf.mass), at_end - ecdf.cdf
+            integral = dot(before * (before + after) + after * after, ecdf.mass) / 3
+        reached = ecdf.cdf[:, -1]
+        last_gap = np.where(reached < 1, at_end[..., -1] - reached, 0.0)
+        return ecdf.n * (integral + last_gap * last_gap * last_gap / 3)

@@ -1,0 +1,73 @@
+"""The Kolmogorov–Smirnov distance D: the largest gap between two CDFs."""
+
+import numpy as np
+from scipy import special
+
+from lifefit.plugin import (
+    Array,
+    Coordinates,
+    Evidence,
+    GapObjective,
+    Law,
+    Objective,
+    Statistic,
+    pick,
+)
+
+_TAIL = np.geomspace(1e-12, 3e-3, 6)
+_GRID = np.concatenate([_TAIL, special.ndtr(np.linspace(-2.45, 2.45, 29)), 1 - _TAIL[::-1]])
+_GOLDEN = (3 - np.sqrt(5)) / 2
+
+
+class KolmogorovSmirnov(Statistic):
+    name = "ks"
+    summary = "Kolmogorov–Smirnov: the largest gap between the CDFs"
+    bounded = True
+
+    def measure(self, law: Law, data: Evidence) -> Array:
+        points = data.ecdf.checkpoints
+        return points.gaps(law.cdf(points.times)).max(axis=-1)
+
+    def objective(self, data: Evidence, coordinates: Coordinates) -> Objective:
+        return GapObjective(data, coordinates)
+
+    def between(self, first: Law, second: Law) -> Array:
+        """Find the peaks of the gap on the first law's quantiles, and climb those that count."""
+        times = first.quantile(_GRID[None])
+        gaps = np.abs(first.cdf(times) - second.cdf(times))
+        inner = gaps[:, 1:-1]
+        peak = (inner >= gaps[:, :-2]) & (inner > gaps[:, 2:])
+        members, at = np.nonzero(peak & (inner >= 0.5 * gaps.max(axis=1, keepdims=True)))
+        around = at[:, None] + np.arange(3)
+        bracket = pick(np.broadcast_to(times, gaps.shape)[members], around)
+        heights = _climb(
+            first.take(members), second.take(members), bracket, pick(gaps[members], around)
+        )
+        largest = gaps.max(axis=1)
+        np.maximum.at(largest, members, heights)
+        return largest
+
+
+def _climb(first: Law, second: Law, bracket: Array, gaps: Array) -> Array:
+    """Golden-section search from three times, the middle one highest."""
+    (near, best, far), (at_near, at_best, at_far) = bracket.T.copy(), gaps.T.copy()
+    heights, active = at_best.copy(), np.arange(len(best))
+    for _ in range(90):
+        swap = np.abs(best - near) > np.abs(far - best)
+        near, far = np.where(swap, far, near), np.where(swap, near, far)
+        at_near, at_far = np.where(swap, at_far, at_near), np.where(swap, at_near, at_far)
+        trial = best + _GOLDEN * (far - best)
+        at_trial = np.abs(first.cdf(trial[:, None]) - second.cdf(trial[:, None]))[:, 0]
+        up = at_trial > at_best
+        near, at_near = np.where(up, best, near), np.where(up, at_best, at_near)
+        far, at_far = np.where(up, far, trial), np.where(up, at_far, at_trial)
+        best, at_best = np.where(up, trial, best), np.maximum(at_trial, at_best)
+        heights[active] = at_best
+        going = at_best - np.minimum(at_near, at_far) > 1e-8 * at_best + 1e-15
+        if not going.any():
+            break
+        if going.mean() < 0.7:
+            state = np.array([near, best, far, at_near, at_best, at_far])[:, going]
+            near, best, far, at_near, at_best, at_far = state
+            active, first, second = active[going], first.take(going), second.take(going)
+    return heights
