@@ -29,7 +29,7 @@ from lifefit.tables import Table
 def as_sample(data: Any) -> Sample:
     """A Sample as it is, a table by its column names, or a sequence as exact times."""
     if is_frame(data):
-        return recognise_columns(as_frame(data)).sample()
+        return recognise_columns(as_frame(data)).finish().sample()
     if isinstance(data, str):
         raise DataError("The data are text, not numbers.", "Read a file with lifefit.read(path).")
     sample = data if isinstance(data, Sample) else Sample(data)

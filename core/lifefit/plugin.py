@@ -22,7 +22,7 @@ from lifefit.estimation.starts import Start
 from lifefit.families.distribution import Distribution
 from lifefit.families.from_scipy import from_scipy
 from lifefit.families.law import Law
-from lifefit.families.location_scale import LocationScale, StandardLaw
+from lifefit.families.location_scale import LocationScale, StandardLaw, straight_cdf, straighten
 from lifefit.families.ranges import POSITIVE, REAL, Range
 from lifefit.fitted import Fit
 from lifefit.hooks import hookimpl
@@ -80,7 +80,9 @@ __all__ = [
     "replicate",
     "risk_table",
     "solve_positive",
+    "straight_cdf",
     "straight_line",
+    "straighten",
     "support_obstacles",
     "take",
 ]

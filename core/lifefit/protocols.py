@@ -44,6 +44,10 @@ class Statistic(Plugin):
         """The same measure from one distribution to another, if it has such a form."""
         raise Unsupported(f"{self.name} compares a distribution with data, not with another one.")
 
+    @property
+    def compares_laws(self) -> bool:
+        return type(self).between is not Statistic.between
+
     def objective(self, data: Evidence, coordinates: Coordinates) -> Objective:
         """What minimum-distance estimation minimises."""
         return StatisticObjective(data, coordinates, self)

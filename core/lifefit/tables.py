@@ -27,11 +27,10 @@ class Table:
         self.columns = tuple(self.columns)
         self.rows = [{name: _plain(row.get(name)) for name in self.columns} for row in self.rows]
 
-    def labelled(self, column: str, value: str) -> Table:
-        """This table with a constant column in front, and its notes marked likewise."""
+    def labelled(self, column: str, value: str, notes: Sequence[str]) -> Table:
+        """This table with a constant column in front."""
         rows = [{column: value, **row} for row in self.rows]
-        notes = [f"{column.capitalize()} {value}: {note}" for note in self.notes]
-        return Table(self.name, (column, *self.columns), rows, notes, self.line)
+        return Table(self.name, (column, *self.columns), rows, list(notes), self.line)
 
     def to_json(self) -> dict[str, Any]:
         return {"table": self.name, "line": self.line, "rows": self.rows, "notes": self.notes}

@@ -41,7 +41,7 @@ def quoted(name: str) -> str:
     return name if re.fullmatch(r"[^\W\d][\w.]*", name) else f"`{name}`"
 
 
-@dataclass
+@dataclass(eq=False)
 class Column:
     """`parts` are consecutive stretches of rows, each an array of floats or of text."""
 

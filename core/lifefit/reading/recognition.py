@@ -15,11 +15,12 @@ _FLAGS = known.FAILURE_FLAGS | known.SURVIVAL_FLAGS | known.UNCLEAR_FLAGS
 _INDEX_NAMES = (["unnamed", "0"], ["index"], ["id"], ["row"])
 
 
-def recognise_columns(frame: Frame, weights: Column | None = None) -> Response:
-    columns = [
-        column for column in frame.columns if column.head() or named_for(column, known.KNOWN)
-    ]
-    columns = [c for c in columns if c is not weights and (c.name or len(columns) == 1)]
+def recognise_columns(
+    frame: Frame, weights: Column | None = None, spoken_for: Sequence[Column] = ()
+) -> Response:
+    """`spoken_for` are columns that already have a role, such as `weights` or a group."""
+    columns = [c for c in frame.columns if c.head() or named_for(c, known.KNOWN)]
+    columns = [c for c in columns if c not in spoken_for and (c.name or len(columns) == 1)]
     if len(frame.columns) > 1 and frame.names == [f"V{i + 1}" for i in range(len(frame.columns))]:
         raise no_header(frame.source.name, len(frame.columns))
     roles = _Roles(frame, columns)
@@ -47,7 +48,7 @@ def recognise_columns(frame: Frame, weights: Column | None = None) -> Response:
         response.weigh_by(count)
     else:
         roles.refuse_hidden_counts(example)
-    response.finish(c for c in frame.columns if c is weights or any(c is t for t in roles.taken))
+    response.used += roles.taken
     return response
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Self
 
 import numpy as np
 
@@ -23,6 +24,7 @@ class Response:
         self.entry: Array = None
         self.kept = np.ones(len(lower), dtype=bool)
         self.notes: list[str] = []
+        self.used: list[Column] = []
         self._leave_out_summaries()
 
     @classmethod
@@ -63,6 +65,11 @@ class Response:
         response = cls(frame, lower, upper, f"intervals from {start.name} to {end.name}")
         response.leave_out(~np.isfinite(lower) & ~np.isfinite(upper), "both ends are missing")
         return response
+
+    def censor_left_instead(self) -> None:
+        censored = np.isinf(self.upper)
+        self.lower, self.upper = np.where(censored, -np.inf, self.lower), self.lower
+        self.account[-1] = self.account[-1].replace("still running", "failed earlier")
 
     def enter_at(self, column: Column) -> None:
         self.entry = column.numbers()
@@ -105,14 +112,14 @@ class Response:
                     summary[-back] |= sum(folded(c).rstrip(":") == word for c in column.head()) <= 1
         self.leave_out(summary, "the table is summed up")
 
-    def finish(self, used: Iterable[Column]) -> None:
+    def finish(self, used: Iterable[Column] = ()) -> Self:
         """Account for the columns that played no part, and for how numbers were written."""
-        used = list(used)
+        used = [*self.used, *used]
         if not self.kept.any():
             raise DataError(f"{self.frame.source.name} has no usable rows.", " ".join(self.notes))
         if any(column.decimal == "," for column in used):
             self.account.append("decimal commas")
-        unused = [c for c in self.frame.columns if c.name and all(c is not other for other in used)]
+        unused = [c for c in self.frame.columns if c.name and c not in used]
         if unused:
             self.notes.append(f"Not used: {listing(column.name for column in unused)}.")
         for column in unused:
@@ -120,6 +127,7 @@ class Response:
                 self.notes.append(
                     f"Each row counts once; `weights {column.name}` would change that."
                 )
+        return self
 
     def sample(self, rows: Array = None, covariates: Covariates | None = None) -> Sample:
         """The sample of the kept rows, or of the given ones."""

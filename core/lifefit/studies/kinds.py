@@ -128,10 +128,7 @@ class _Rule:
 
 
 def rule_names(registry: Registry) -> list[str]:
-    statistics = [entry.plugin for entry in registry.entries(Statistic)]
-    paired = [
-        s.name for s in statistics if getattr(type(s), "between", None) is not Statistic.between
-    ]
+    paired = [n for n in registry.names(Statistic) if registry.get(Statistic, n).compares_laws]
     return [*(name + _TO_TRUTH for name in paired), *criteria.BUILT_IN, *registry.names(Statistic)]
 
 

@@ -16,13 +16,15 @@ from lifefit.plugin import (
     Option,
     Problem,
     dot,
+    straight_cdf,
     straight_line,
+    straighten,
     support_obstacles,
 )
 
 
-class _CurvedPaper(Objective):
-    """The squares of a family that has no paper of its own, taken on Weibull paper."""
+class _Squares(Objective):
+    """The sum of squares. A family without a paper of its own is a curve on Weibull paper."""
 
     def __init__(self, data: Evidence, coordinates: Coordinates, along_time: bool) -> None:
         super().__init__(data, coordinates)
@@ -34,7 +36,8 @@ class _CurvedPaper(Objective):
             free = law.family.support.free
             residual = free(points.time) - free(law.quantile(points.p))
         else:
-            residual = np.log(law.logsf(points.time) / np.log1p(-points.p))
+            fitted = straight_cdf(law.family, points.time, *law.columns)
+            residual = fitted - straighten(law.family, np.log1p(-points.p))
         return dot(np.where(points.weight > 0, residual, 0.0) ** 2, points.weight)
 
 
@@ -68,7 +71,7 @@ class LeastSquares(Estimator):
         )
 
     def objective(self, data: Evidence, coordinates: Coordinates) -> Objective:
-        return _CurvedPaper(data, coordinates, self.regress == "time")
+        return _Squares(data, coordinates, self.regress == "time")
 
     def estimate(self, problem: Problem) -> Estimates:
         family = problem.model.family

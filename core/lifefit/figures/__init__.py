@@ -1,0 +1,1 @@
+"""Plots, first as plain shapes, which matplotlib or the terminal then draws."""

@@ -1,0 +1,125 @@
+"""What a plot is made of, whatever draws it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from lifefit.arrays import Array
+
+#: The style of what the data say; fitted curves have the styles 0, 1, 2, …
+DATA = -1
+
+
+@dataclass
+class Series:
+    """`band` lies between x and `other` at each y; `area` between y and `other` at each x.
+
+    `boxes` takes x and y in pairs of corners; `mark` is an emphasised line.
+    """
+
+    shape: Literal["line", "points", "band", "area", "boxes", "mark", "dot"]
+    x: Array
+    y: Array
+    style: int = DATA
+    label: str = ""
+    other: Array = None
+
+
+@dataclass
+class Surface:
+    x: Array
+    y: Array
+    height: Array
+    levels: Array
+    label: str
+
+
+@dataclass
+class Axis:
+    label: str
+    low: float
+    high: float
+    log: bool = False
+    #: Positions with their text, most important first; otherwise round numbers.
+    ticks: Sequence[tuple[float, str]] | None = None
+
+    @classmethod
+    def around(cls, label: str, values: Array, log: bool = False, margin: float = 0.05) -> Axis:
+        values = np.asarray(values, dtype=float).ravel()
+        values = values[np.isfinite(values) & ((values > 0) | (not log))]
+        scaled = np.log(values) if log else values
+        low, high = (scaled.min(), scaled.max()) if len(scaled) else (0.0, 1.0)
+        pad = margin * (high - low) if high > low else 0.5 if log or not high else abs(high) / 2
+        ends = np.array([low - pad, high + pad])
+        low, high = np.clip(np.exp(ends), 1e-300, 1e300) if log else ends
+        return cls(label, float(low), float(high), log)
+
+    def share(self, values: Array) -> Array:
+        """Where the values lie along the axis, from 0 to 1."""
+        low, high, at = (np.log(v) if self.log else v for v in (self.low, self.high, values))
+        return (np.asarray(at) - low) / (high - low)
+
+    def spaced(self, count: int) -> Array:
+        return (np.geomspace if self.log else np.linspace)(self.low, self.high, count)
+
+    def labelled_ticks(self, room: float) -> list[tuple[float, str]]:
+        """The ticks that fit, at least `room` of the axis apart."""
+        kept: list[tuple[float, str]] = []
+        for position, text in self.ticks or self._round_numbers(room):
+            at = self.share(position)
+            if -1e-9 <= at <= 1 + 1e-9 and all(abs(at - self.share(p)) >= room for p, _ in kept):
+                kept.append((position, text))
+        return sorted(kept)
+
+    def _round_numbers(self, room: float) -> list[tuple[float, str]]:
+        if self.log and self.high > 8 * self.low:
+            first, last = np.floor(np.log10(self.low)), np.log10(self.high)
+            powers = 10.0 ** np.arange(first, last, max(1, np.ceil(room * (last - first - 1))))
+            multiples = (1, 2, 5) if room * (last - np.log10(self.low)) < 0.3 else (1,)
+            return [(k * power, _tick_text(k * power, 3)) for k in multiples for power in powers]
+        least = 1.05 * room * (self.high - self.low)
+        power = 10 ** np.floor(np.log10(least))
+        step = next(k * power for k in (1, 2, 5, 10) if k * power >= least)
+        digits = int(np.log10(max(abs(self.low), abs(self.high)) / step)) + 3
+        positions = step * np.arange(np.ceil(self.low / step), np.floor(self.high / step) + 1)
+        return [(position, _tick_text(position, digits)) for position in positions]
+
+
+def _tick_text(value: float, digits: int) -> str:
+    text = f"{value + 0.0:.{max(digits, 6 if abs(value) < 1e6 else 1)}g}"
+    return text.replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+
+
+@dataclass
+class Panel:
+    title: str
+    x: Axis
+    y: Axis
+    series: list[Series]
+    surface: Surface | None = None
+
+
+@dataclass
+class Figure:
+    title: str
+    panels: list[Panel]
+    notes: list[str] = field(default_factory=list)
+    line: int | None = None
+    saved: bool = False
+
+
+def distinguishable(x: Array, y: Array, cells: int = 1000) -> Array:
+    """The indices of ordered points, less those that would be drawn on top of the one before."""
+    if len(x) <= cells:
+        return np.arange(len(x))
+    moved = np.zeros(len(x), dtype=bool)
+    moved[[0, -1]] = True
+    for values in (x, y):
+        finite = values[np.isfinite(values)]
+        cell = np.floor((values - finite.min()) / (np.ptp(finite) or 1) * cells)
+        moved[1:] |= cell[1:] != cell[:-1]
+    return np.flatnonzero(moved)

@@ -1,0 +1,137 @@
+"""The design matrix of a formula, with R's treatment contrasts and R's names."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lifefit import limits
+from lifefit.arrays import Array
+from lifefit.covariates import INTERCEPT, Covariates
+from lifefit.errors import DataError, OptionError, listing, suggest
+from lifefit.reading.cells import folded
+from lifefit.reading.frames import as_frame
+from lifefit_grammar.expressions import FACTORS, Evaluator, walk
+from lifefit_grammar.source import ScriptError, blame
+from lifefit_grammar.syntax import Call, Name, Node
+from lifefit_grammar.terms import Terms
+
+
+@dataclass(frozen=True)
+class Variable:
+    """Numbers; or, for a factor, each row's index among `levels`, and −1 if it is missing."""
+
+    values: Array
+    levels: list[str] | None = None
+
+    @classmethod
+    def of(cls, node: Node, evaluator: Evaluator, factor: bool | None = None) -> Variable:
+        column = evaluator.column(node)
+        with blame(node.span):
+            if column.logical:
+                return cls(np.nan_to_num(column.numbers(), nan=-1).astype(int), ["FALSE", "TRUE"])
+            if factor is None:
+                factor = not column.numeric or (isinstance(node, Call) and node.word in FACTORS)
+            return cls(*column.categories()) if factor else cls(column.numbers())
+
+    @property
+    def missing(self) -> Array:
+        return np.isnan(self.values) if self.levels is None else self.values < 0
+
+    def subset(self, rows: Array) -> Variable:
+        if self.levels is None:
+            return Variable(self.values[rows])
+        present, codes = np.unique(self.values[rows], return_inverse=True)
+        return Variable(codes, [self.levels[code] for code in present])
+
+
+class Design:
+    """The covariates of one sample, and the same coding for a new unit."""
+
+    def __init__(self, terms: Terms, variables: Mapping[str, Variable], columns: list[str]) -> None:
+        self.terms, self.columns = terms, columns
+        self.levels = {name: variable.levels for name, variable in variables.items()}
+        for name, levels in self.levels.items():
+            if levels is not None and len(levels) < 2:
+                cause = (
+                    f"{name} has only the level {levels[0]}, so it is collinear with the intercept."
+                )
+                raise ScriptError(terms.variables[name].span, cause, "Leave it out of the formula.")
+        self.covariates = self._coded(variables)
+
+    def _coded(self, variables: Mapping[str, Variable]) -> Covariates:
+        rows = len(next(iter(variables.values())).values)
+        columns = {INTERCEPT: np.ones(rows)} if self.terms.intercept else {}
+        spans_constant = self.terms.intercept
+        for term in self.terms.terms:
+            codings: list[list[tuple[str, Variable, int | None]]] = []
+            for name in (name for name in variables if name in term):
+                levels, rest = self.levels[name], term - {name}
+                if levels is None:
+                    codings.append([(name, variables[name], None)])
+                    continue
+                # The first level is left out if the model holds the term without this factor.
+                earlier = self.terms.terms[: self.terms.terms.index(term)]
+                dropped = any(rest <= other for other in earlier) if rest else spans_constant
+                spans_constant = spans_constant or not rest
+                coded = list(enumerate(levels))[dropped:]
+                codings.append([(name + level, variables[name], code) for code, level in coded])
+            size = len(columns) + math.prod(map(len, codings))
+            if size > limits.COEFFICIENTS or size * rows > limits.DESIGN_CELLS:
+                raise DataError(
+                    f"The formula makes {size:,} coefficients; the limit is {limits.COEFFICIENTS}, "
+                    f"and {limits.DESIGN_CELLS:,} for coefficients times rows.",
+                    "Is a column of numbers or of serial numbers being read as a factor?",
+                )
+            for parts in itertools.product(*reversed(codings)):
+                factors = [v.values if code is None else v.values == code for _, v, code in parts]
+                columns[":".join(part[0] for part in reversed(parts))] = math.prod(
+                    factors, start=1.0
+                )
+        return Covariates(tuple(columns), np.column_stack(list(columns.values())))
+
+    def at(self, values: Mapping[str, Any]) -> dict[str, float]:
+        """The covariates of a unit with these values in the formula's columns."""
+        for name in values:
+            if folded(name) not in map(folded, self.columns):
+                raise OptionError(
+                    f"The formula does not use {name}.", suggest(name, self.columns), name
+                )
+        if missing := [name for name in self.columns if folded(name) not in map(folded, values)]:
+            example = ", ".join(f"{name}=…" for name in self.columns)
+            raise OptionError(
+                f"Life depends on {listing(missing)} in this fit.", f"Add: at ({example})."
+            )
+        frame = as_frame({name: [value] for name, value in values.items()})
+        frame.source.name = "at (…)"
+        variables = {}
+        for name, node in self.terms.variables.items():
+            levels = self.levels[name]
+            try:
+                variable = Variable.of(
+                    node, Evaluator(frame, lenient=True), factor=levels is not None
+                )
+            except ScriptError as error:
+                raise OptionError(error.cause.replace(", row 1", ""), error.hint) from None
+            if variable.missing[0]:
+                raise OptionError(f"{name} needs a value.")
+            if levels is not None:
+                level = (variable.levels or [])[variable.values[0]]
+                matches = [i for i, known in enumerate(levels) if known == level]
+                matches += [i for i, known in enumerate(levels) if folded(known) == folded(level)]
+                if not matches:
+                    raise OptionError(f"{name} has no level {level}.", suggest(level, levels))
+                variable = Variable(np.array(matches[:1]), levels)
+            variables[name] = variable
+        coded = self._coded(variables)
+        return dict(zip(coded.names, coded.matrix[0].tolist(), strict=True))
+
+
+def columns_of(terms: Terms, known: list[str]) -> list[str]:
+    names = (n.text for node in terms.variables.values() for n in walk(node) if isinstance(n, Name))
+    return list(dict.fromkeys(name for name in names if folded(name) in map(folded, known)))

@@ -1,0 +1,141 @@
+"""Runs scripts, one after another in the same scope."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from lifefit import Sample, Settings, Table, limits
+from lifefit.api import as_sample
+from lifefit.arrays import quiet
+from lifefit.reading.decoding import decode
+from lifefit.reading.files import read_bytes
+from lifefit.reading.frames import Frame, as_frame, is_frame
+from lifefit_grammar import syntax
+from lifefit_grammar.expressions import walk
+from lifefit_grammar.parser import parse
+from lifefit_grammar.scope import Result, Scope, keys_of
+from lifefit_grammar.source import Source, blame
+from lifefit_grammar.steps import data, fitting, showing
+from lifefit_grammar.steps.common import Record, Step, nothing
+
+_PREPARERS: dict[type, Callable[[Any, Scope], Step]] = {
+    syntax.Data: data.prepare_data,
+    syntax.Set: data.prepare_set,
+    syntax.Fit: fitting.prepare_fit,
+    syntax.Ecdf: fitting.prepare_ecdf,
+    syntax.Distance: fitting.prepare_distance,
+    syntax.Study: fitting.prepare_study,
+    syntax.Show: showing.prepare_show,
+    syntax.Plot: showing.prepare_plot,
+    syntax.Save: showing.prepare_save,
+}
+
+
+def source_of(text: str, name: str = "<script>", first_line: int = 1) -> Source:
+    return Source(text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n"), name, first_line)
+
+
+def read_script(file: Any, name: str) -> Source:
+    return source_of(decode(read_bytes(file, name, 4 * limits.SCRIPT_CHARACTERS), name)[0], name)
+
+
+class Session:
+    def __init__(self, settings: Settings, folder: Path, seed_is_final: bool = False) -> None:
+        self.scope = Scope(settings, folder, seed_is_final=seed_is_final)
+        self.record = Record()
+        #: The text of each statement that has run to its end.
+        self.succeeded: list[str] = []
+
+    def prepare(
+        self, source: Source, given: Frame | Sample | None = None
+    ) -> list[tuple[syntax.Statement, Step, Scope]]:
+        """Check a whole script: first its names and options, then its data and columns.
+
+        `given` data stand in for the script's first `data` statement, unless a fit comes before it.
+        """
+        statements = parse(source)
+        self.scope.words |= _words(statements)
+        self.scope.inputs |= {
+            self.scope.path(s.source.path.value)
+            for s in statements
+            if isinstance(s, syntax.Data) and isinstance(s.source, syntax.File)
+        }
+        _prepared(statements, self.scope, given, reading=False)
+        return _prepared(statements, self.scope, given, reading=True)
+
+    def run(
+        self, source: Source, given: Frame | Sample | None = None
+    ) -> Iterator[Sequence[Result]]:
+        """The results of each statement. One that fails or is interrupted leaves no trace."""
+        earlier = "".join(f"{text}\n" for text in self.succeeded)
+        for statement, step, scope in self.prepare(source, given):
+            self.record.script = earlier + source.text
+            with blame(statement.span):
+                results = quiet(step)(self.record)
+            line = statement.span.line if results else None
+            for result in results:
+                result.line = line
+            self.scope = scope
+            self.record.results.extend(results)
+            self.succeeded.append(statement.span.text)
+            yield results
+
+    @property
+    def tables(self) -> list[Table]:
+        return [result for result in self.record.results if isinstance(result, Table)]
+
+    @quiet
+    def write(self, path: Path) -> None:
+        showing.write_results(path, self.record, self.scope, self.scope.settings)
+
+
+@quiet
+def _prepared(
+    statements: Sequence[syntax.Statement],
+    scope: Scope,
+    given: Frame | Sample | None,
+    reading: bool,
+) -> list[tuple[syntax.Statement, Step, Scope]]:
+    scope, steps = scope.copy(), []
+    scope.reading = reading
+    using_data = (s for s in statements if isinstance(s, syntax.Data | syntax.Fit | syntax.Ecdf))
+    first = next(using_data, None) if given is not None else None
+    for statement in statements:
+        scope = scope.copy()
+        if statement is first:
+            name = statement.name if isinstance(statement, syntax.Data) else None
+            scope.data.update(dict.fromkeys(keys_of(name), given if reading else None))
+        replaced = statement is first and isinstance(statement, syntax.Data)
+        with blame(statement.span):
+            step = nothing if replaced else _PREPARERS[type(statement)](statement, scope)
+        steps.append((statement, step, scope))
+    return steps
+
+
+def _words(statements: Sequence[syntax.Statement]) -> set[str]:
+    clauses = (getattr(statement, "clauses", {}).get("to") for statement in statements)
+    formulas = [c.value for c in clauses if c and isinstance(c.value, syntax.Formula)]
+    nodes = [n for f in formulas for part in (f.response, f.terms, f.group) for n in walk(part)]
+    names = {node.text for node in nodes if isinstance(node, syntax.Name)}
+    return names | {node.value for node in nodes if isinstance(node, syntax.Text)}
+
+
+def run(
+    script: str,
+    *,
+    data: Any = None,
+    folder: str | os.PathLike[str] = ".",
+    settings: Settings | None = None,
+) -> list[Table]:
+    """Run a script and return its tables. Its paths are relative to `folder`.
+
+    `data` is anything that `lifefit.fit` takes, and does what `--data` does.
+    """
+    given = None if data is None else as_frame(data) if is_frame(data) else as_sample(data)
+    session = Session(settings or Settings(), Path(folder))
+    for _ in session.run(source_of(script), given):
+        pass
+    return session.tables

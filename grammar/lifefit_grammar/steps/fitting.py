@@ -1,0 +1,171 @@
+"""`fit`, `ecdf`, `distance` and `study`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import lifefit
+from lifefit import Comparison, Fit, Registry, Sample, Table, criteria
+from lifefit.comparison import data_table
+from lifefit.families.distribution import Distribution
+from lifefit.families.law import Law
+from lifefit.inference.intervals import interval_method
+from lifefit.nonparametric.ecdf import EcdfMethod
+from lifefit.options import Chosen
+from lifefit.plan import Plan, is_all
+from lifefit.protocols import Estimator, GofTest, Optimizer, Statistic
+from lifefit.studies.study import Study, kind_named, truths_of
+from lifefit_grammar import syntax
+from lifefit_grammar.formulas import Group, check_formula, groups_of
+from lifefit_grammar.scope import Analysis, Result, Scope, StudyResult, keys_of
+from lifefit_grammar.source import ScriptError, Span, blame
+from lifefit_grammar.steps.common import Record, Step, by_group
+from lifefit_grammar.values import blame_options, choice_of, named_values, plugin_of, scheme_of
+
+_DATA_CLAUSES = ("to", "on", "weights")
+
+
+def _plan(statement: syntax.Fit, registry: Registry) -> Plan:
+    given = {word: clause.value for word, clause in statement.clauses.items()}
+    families: list[Chosen] = [
+        "all" if is_all(choice_of(call)) else plugin_of(call, Distribution, registry)
+        for call in statement.families
+    ]
+    by: list[Chosen] = [plugin_of(call, Estimator, registry) for call in given.get("by", ())]
+    using = plugin_of(given["using"], Optimizer, registry) if "using" in given else None
+    tests = [plugin_of(call, GofTest, registry) for call in given.get("test", ())]
+    ci = rank = None
+    if call := given.get("ci"):
+        with blame_options(call.name.span, call.arguments):
+            ci = interval_method(choice_of(call), registry)
+    if call := given.get("rank"):
+        with blame_options(call.name.span, call.arguments):
+            rank = criteria.criterion(choice_of(call), registry)
+    return Plan.make(registry, families, by or "mle", using, tests, ci, rank)
+
+
+def _groups(clauses: syntax.Clauses, statement: Span, scope: Scope) -> list[Group]:
+    formula, name, weights = (
+        clauses[word].value if word in clauses else None for word in _DATA_CLAUSES
+    )
+    if formula:
+        check_formula(formula)
+    dataset = scope.dataset(name, statement)
+    if isinstance(dataset, Sample):
+        if formula or weights:
+            cause = "These data were typed in or simulated, so they have no columns."
+            raise ScriptError((formula or weights).span, cause, "Leave this clause out.")
+        return [Group(None, dataset)]
+    with blame(formula.span if formula else statement):
+        return [] if dataset is None else groups_of(dataset, formula, weights)
+
+
+def prepare_fit(statement: syntax.Fit, scope: Scope) -> Step:
+    plan, settings = _plan(statement, scope.settings.registry), scope.settings
+    analysis = Analysis(plan, _groups(statement.clauses, statement.span, scope))
+    scope.fits.update(dict.fromkeys(keys_of(statement.name), analysis))
+    scope.last_ecdf = None
+
+    def run(record: Record) -> Sequence[Result]:
+        groups = settings.runner.tracked(analysis.groups, len(analysis.groups), "groups")
+        comparisons, tables = [], []
+        for group in groups:
+            comparisons.append(Comparison(group.sample, plan, settings))
+            tables.append(comparisons[-1].tables)
+        analysis.comparisons, merged = comparisons, by_group(analysis.groups, tables)
+        record.without_estimate |= not any(fit.ok for own in comparisons for fit in own.fits)
+        record.analyses.append((analysis, len(record.results) + len(merged)))
+        return merged
+
+    return run
+
+
+def prepare_ecdf(statement: syntax.Ecdf, scope: Scope) -> Step:
+    settings = scope.settings
+    method = (
+        plugin_of(statement.method, EcdfMethod, settings.registry) if statement.method else None
+    )
+    groups = _groups(statement.clauses, statement.span, scope)
+    scope.last_ecdf = Analysis(None, groups)
+
+    def run(record: Record) -> Sequence[Result]:
+        return by_group(
+            groups,
+            (
+                [data_table(g.sample), lifefit.ecdf(g.sample, method, settings=settings)]
+                for g in groups
+            ),
+        )
+
+    return run
+
+
+def prepare_distance(statement: syntax.Distance, scope: Scope) -> Step:
+    settings = scope.settings
+    statistics = [plugin_of(call, Statistic, settings.registry) for call in statement.statistics]
+    for call, statistic in zip(statement.statistics, statistics, strict=True):
+        if not statistic.compares_laws:
+            cause = f"{statistic.name} compares a distribution with data, not with another one."
+            raise ScriptError(call.span, cause, "Use kl or ks.")
+    ends = [_distribution(call, scope) for call in (statement.first, statement.second)]
+
+    def run(record: Record) -> Sequence[Result]:
+        first, second = (
+            end.comparisons[0].best if isinstance(end, Analysis) else end for end in ends
+        )
+        values = [lifefit.distance(s, first, second, settings=settings) for s in statistics]
+        rows = [{"statistic": s.name, "value": v} for s, v in zip(statistics, values, strict=True)]
+        notes = [f"From {_label(first)} to {_label(second)}."]
+        notes += [
+            f"{row['statistic']} is infinite." for row in rows if row["value"] == float("inf")
+        ]
+        return [Table("distance", ("statistic", "value"), rows, notes)]
+
+    return run
+
+
+def _label(end: Fit | Distribution) -> str:
+    return (end.method.model.family.configured(end.params) if isinstance(end, Fit) else end).label
+
+
+def _distribution(call: syntax.Call, scope: Scope) -> Analysis | Distribution:
+    registry = scope.settings.registry
+    if call.arguments or (
+        call.name.text not in scope.fits and call.word in registry.names(Distribution)
+    ):
+        with blame(call.span):
+            return Law.given(plugin_of(call, Distribution, registry)).family
+    analysis = scope.fit(call.name, call.span)
+    if any(group.label is not None or group.design for group in analysis.groups):
+        raise ScriptError(call.span, "A fit with groups or covariates is not one distribution.")
+    return analysis
+
+
+def prepare_study(statement: syntax.Study, scope: Scope) -> Step:
+    settings, kind, clauses = scope.settings, statement.kind, statement.fit.clauses
+    registry = settings.registry
+    with blame(kind.name.span):
+        used = kind_named(kind.word).clause
+    for word, clause in clauses.items():
+        if word not in ("by", "using", used):
+            raise ScriptError(
+                clause.span, f"A {kind.word} study has no use for `{word}`.", "Leave it out."
+            )
+    for call in statement.truths:
+        with blame_options(call.name.span, call.arguments):
+            truths_of(choice_of(call), registry)
+    plan, scheme = _plan(statement.fit, registry), scheme_of(statement.censor)
+    if statement.censor and scheme:
+        with blame(statement.censor.span):
+            scheme.checked(registry, lifefit.limits.SIMULATED_UNITS)
+    with blame_options(kind.span, kind.arguments):
+        truths = [choice_of(call) for call in statement.truths]
+        study = Study(kind.word, named_values(kind.arguments), truths, scheme, plan, registry)
+    result = StudyResult()
+    scope.studies.update(dict.fromkeys(keys_of(statement.name), result))
+
+    def run(record: Record) -> Sequence[Result]:
+        result.table = study.run(settings)
+        return [result.table]
+
+    return run

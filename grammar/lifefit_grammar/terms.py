@@ -1,0 +1,91 @@
+"""Expands the right side of a formula into terms, as R does."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from lifefit import limits
+from lifefit_grammar.expressions import check_functions, spell
+from lifefit_grammar.source import ScriptError
+from lifefit_grammar.syntax import Call, Name, Node, Number, Operation
+
+Term = frozenset[str]
+
+
+@dataclass
+class Terms:
+    """A term is a set of variables; a variable is a column, or a function of columns."""
+
+    intercept: bool = True
+    variables: dict[str, Node] = field(default_factory=dict)
+    terms: list[Term] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, node: Node | None) -> Terms:
+        found = cls()
+        if node is not None:
+            check_functions(node)
+            found.terms = sorted(found._expand(node, adding=True), key=len)
+            found.variables = {
+                name: value
+                for name, value in found.variables.items()
+                if any(name in t for t in found.terms)
+            }
+            if not found.terms and not found.intercept:
+                raise ScriptError(node.span, "The formula has no terms left.", "Write ~ 1.")
+        return found
+
+    def _expand(self, node: Node, adding: bool) -> list[Term]:
+        terms = list(dict.fromkeys(self._terms(node, adding)))
+        if len(terms) > limits.COEFFICIENTS:
+            raise ScriptError(
+                node.span, f"This makes more than the limit of {limits.COEFFICIENTS} terms."
+            )
+        return terms
+
+    def _terms(self, node: Node, adding: bool) -> list[Term]:
+        match node:
+            case Number(value=0 | 1):
+                self.intercept = bool(node.value) == adding
+                return []
+            case Name() | Call():
+                self.variables.setdefault(spell(node), node)
+                return [frozenset([spell(node)])]
+            case Operation(operator="(" | "+", operands=(inner,)):
+                return self._expand(inner, adding)
+            case Operation(operator="-", operands=(inner,)):
+                self._expand(inner, not adding)
+                return []
+            case Operation(operator="^", operands=(base, Number(value=int(power)))) if power > 0:
+                return self._power(node, self._expand(base, adding), power)
+            case Operation(operator="+" | "-" | "*" | ":" | "/", operands=(left, right)):
+                first = self._expand(left, adding)
+                second = self._expand(right, adding != (node.operator == "-"))
+                if node.operator in (":", "*", "/") and not (first and second):
+                    raise _not_a_term(node)
+                crossed = [a | b for a in first for b in second]
+                return {
+                    "+": first + second,
+                    "-": [term for term in first if term not in second],
+                    "*": first + second + crossed,
+                    ":": crossed,
+                    "/": first + [term.union(*first) for term in second],
+                }[node.operator]
+        raise _not_a_term(node)
+
+    def _power(self, node: Node, base: list[Term], power: int) -> list[Term]:
+        if len(base) == 1:
+            # R silently reads x^2 as x, which nobody means.
+            raise _not_a_term(node)
+        terms = base
+        for _ in range(min(power, len(base)) - 1):
+            terms = list(
+                dict.fromkeys(a | b for a in terms[: limits.COEFFICIENTS + 1] for b in base)
+            )
+        return terms
+
+
+def _not_a_term(node: Node) -> ScriptError:
+    return ScriptError(
+        node.span, "This is not a term of a model.", f"For arithmetic, write I({spell(node)})."
+    )
