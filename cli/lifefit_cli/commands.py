@@ -1,0 +1,193 @@
+"""The commands and their flags. The work, with its slow imports, is in other modules."""
+
+import sys
+from importlib import metadata
+from typing import Annotated, Any
+
+import typer
+
+from lifefit_cli import flags
+from lifefit_cli.flags import Format
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+plugin_app = typer.Typer(
+    help="List, check and create plugins.", no_args_is_help=True, rich_markup_mode=None
+)
+app.add_typer(plugin_app, name="plugin")
+
+
+def _invocation(
+    context: typer.Context, plugin: flags.PluginFiles, no_plugins: bool, **more: Any
+) -> Any:
+    """--plugin and --no-plugins may stand before the command or after it."""
+    from lifefit_cli.invocation import Invocation
+
+    earlier = context.find_root().params
+    files = [*(earlier["plugin"] or ()), *(plugin or ())]
+    return Invocation(files, no_plugins or earlier["no_plugins"], **more)
+
+
+@app.callback(invoke_without_command=True)
+def root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+    plugin: flags.PluginFiles = None,
+    no_plugins: flags.NoPlugins = False,
+) -> None:
+    """Which distribution do these lifetimes follow, and how sure can I be?
+
+    Without a command, on a terminal, it starts the REPL.
+    """
+    if version:
+        print(f"lifefit {metadata.version('lifefit-stats')}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        if sys.stdin.isatty() and sys.stdout.isatty():
+            repl(context)
+        else:
+            print(context.get_help())
+
+
+@app.command()
+def run(
+    context: typer.Context,
+    script: flags.Script,
+    data: flags.Data = None,
+    seed: flags.Seed = None,
+    output: flags.Output = Format.TABLE,
+    report: flags.Report = None,
+    jobs: flags.Jobs = None,
+    cluster: flags.Cluster = None,
+    plugin: flags.PluginFiles = None,
+    no_plugins: flags.NoPlugins = False,
+) -> None:
+    """Run a script."""
+    with _invocation(context, plugin, no_plugins, seed=seed, jobs=jobs, cluster=cluster) as call:
+        call.run(call.script(script), call.data(data), output, report)
+
+
+@app.command()
+def check(
+    context: typer.Context,
+    script: flags.Script,
+    data: flags.Data = None,
+    plugin: flags.PluginFiles = None,
+    no_plugins: flags.NoPlugins = False,
+) -> None:
+    """Check a script and its data without fitting anything."""
+    with _invocation(context, plugin, no_plugins) as call:
+        call.check(call.script(script), call.data(data))
+
+
+def _clause(help: str, metavar: str = "NAME") -> Any:
+    return typer.Option(help=help, metavar=metavar)
+
+
+@app.command()
+def fit(
+    context: typer.Context,
+    file: Annotated[
+        str, typer.Argument(metavar="[FILE]", help="The data; standard input by default.")
+    ] = "-",
+    family: Annotated[list[str] | None, _clause("Families, with commas; by default all.")] = None,
+    by: Annotated[list[str] | None, _clause("Estimators, such as mkse; by default mle.")] = None,
+    using: Annotated[str | None, _clause("The optimizer, such as bcb.")] = None,
+    test: Annotated[list[str] | None, _clause("Tests, such as bootstrap.")] = None,
+    ci: Annotated[str | None, _clause("wald, profile or bootstrap.")] = None,
+    rank: Annotated[str | None, _clause("The criterion to rank by.")] = None,
+    to: Annotated[str | None, _clause("Such as 'Surv(hours, status)'.", "FORMULA")] = None,
+    weights: Annotated[str | None, _clause("The column of counts.", "COLUMN")] = None,
+    sheet: Annotated[str | None, _clause("The workbook's sheet.")] = None,
+    encoding: Annotated[str | None, _clause("The file's encoding.")] = None,
+    separator: Annotated[str | None, _clause("What separates the cells.", "CHAR")] = None,
+    decimal: Annotated[str | None, _clause("The decimal mark.", "CHAR")] = None,
+    layout: Annotated[str | None, _clause("table or list.")] = None,
+    seed: flags.Seed = None,
+    output: flags.Output = Format.TABLE,
+    report: flags.Report = None,
+    jobs: flags.Jobs = None,
+    cluster: flags.Cluster = None,
+    plugin: flags.PluginFiles = None,
+    no_plugins: flags.NoPlugins = False,
+) -> None:
+    """Fit and rank every family, without a script."""
+    clauses = {
+        "fit": ", ".join(family or ["all"]),
+        "to": to,
+        "weights": weights and f"`{weights.strip('`')}`",
+        "by": ", ".join(by or ()),
+        "using": using,
+        "test": ", ".join(test or ()),
+        "ci": ci,
+        "rank": rank,
+    }
+    statement = " ".join(f"{word} {value}" for word, value in clauses.items() if value)
+    options = {
+        "sheet": sheet,
+        "encoding": encoding,
+        "separator": separator,
+        "decimal": decimal,
+        "layout": layout,
+    }
+    with _invocation(context, plugin, no_plugins, seed=seed, jobs=jobs, cluster=cluster) as call:
+        call.run(call.statement(statement), call.data(file, options), output, report)
+
+
+@app.command()
+def repl(
+    context: typer.Context,
+    data: flags.Data = None,
+    seed: flags.Seed = None,
+    jobs: flags.Jobs = None,
+    cluster: flags.Cluster = None,
+    plugin: flags.PluginFiles = None,
+    no_plugins: flags.NoPlugins = False,
+) -> None:
+    """Type statements and see their results."""
+    with _invocation(context, plugin, no_plugins, jobs=jobs, cluster=cluster) as call:
+        from lifefit_cli.repl.loop import Repl
+
+        opening = [f"set seed = {seed}"] * (seed is not None) + [f'data "{data}"'] * (
+            data is not None
+        )
+        Repl(call.session(), call.screen).loop(opening)
+
+
+@plugin_app.command("list")
+def list_plugins(
+    context: typer.Context,
+    output: flags.Output = Format.TABLE,
+    plugin: flags.PluginFiles = None,
+    no_plugins: flags.NoPlugins = False,
+) -> None:
+    """List every plugin with its options, package and version."""
+    with _invocation(context, plugin, no_plugins) as call:
+        call.list_plugins(output)
+
+
+@plugin_app.command("check")
+def check_plugin(
+    context: typer.Context,
+    name: Annotated[
+        str, typer.Argument(metavar="NAME", help="The name of a plugin, or of its package.")
+    ],
+    plugin: flags.PluginFiles = None,
+    no_plugins: flags.NoPlugins = False,
+) -> None:
+    """Run the conformance checks on a plugin."""
+    with _invocation(context, plugin, no_plugins) as call:
+        call.check_plugin(name)
+
+
+@plugin_app.command("new")
+def new_plugin(
+    context: typer.Context,
+    name: Annotated[
+        str, typer.Argument(metavar="NAME", help="The name of the package and its folder.")
+    ],
+) -> None:
+    """Write a package with a working family to edit."""
+    with _invocation(context, None, False) as call:
+        from lifefit_cli.scaffold import write_package
+
+        call.screen.lines(write_package(name, call.registry))

@@ -1,0 +1,155 @@
+"""One run of a command: its plugins, its workers, its output and its exit status."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import re
+import sys
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import typer
+
+from lifefit import LifefitError, Registry, Runner, Settings
+from lifefit.errors import counted
+from lifefit.output.saving import TABLE_SUFFIXES, check_target, json_document
+from lifefit.reading.files import OPTIONS, read_file
+from lifefit.reading.frames import Frame
+from lifefit.running.runner import available_cores
+from lifefit_cli.flags import Format
+from lifefit_cli.main import INTERRUPTED
+from lifefit_cli.screen import Screen
+from lifefit_grammar.session import Session, read_script, source_of
+from lifefit_grammar.source import Source
+
+NO_ESTIMATE, BAD_INPUT = 1, 2
+
+
+class Invocation:
+    """A context manager, which turns whatever goes wrong inside it into a message and a status."""
+
+    def __init__(
+        self,
+        plugin_files: Sequence[Path],
+        no_plugins: bool,
+        seed: int | None = None,
+        jobs: int | None = None,
+        cluster: str | None = None,
+    ) -> None:
+        self.plugin_files, self.no_plugins = list(map(Path, plugin_files)), no_plugins
+        self.seed, self.jobs, self.cluster = seed, jobs, cluster
+        self.screen, self.folder, self.inputs = Screen(), Path(), set(self.plugin_files)
+        self._scripted = True
+        self._open = contextlib.ExitStack()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        self.screen.progress.stop()
+        self._open.close()
+        if isinstance(error, KeyboardInterrupt):
+            self.screen.warn("Interrupted.")
+            raise typer.Exit(INTERRUPTED)
+        passes = (
+            isinstance(error, typer.Exit | BrokenPipeError) or "LIFEFIT_TRACEBACK" in os.environ
+        )
+        if isinstance(error, Exception) and not passes:
+            if isinstance(error, LifefitError) and not self._scripted:
+                error.hint = _as_flags(error.hint)
+            self.screen.error(error)
+            raise typer.Exit(BAD_INPUT)
+
+    @cached_property
+    def registry(self) -> Registry:
+        registry = Registry(self.plugin_files, third_party=not self.no_plugins)
+        for problem in registry.problems:
+            self.screen.warn(f"Plugin left out. {problem}")
+        return registry
+
+    def session(self) -> Session:
+        jobs = available_cores() if self.jobs is None else self.jobs
+        runner = self._open.enter_context(Runner(jobs, self.cluster, self.screen.progress.update))
+        seed: dict[str, Any] = {} if self.seed is None else {"seed": self.seed}
+        session = Session(
+            Settings(**seed, registry=self.registry, runner=runner), self.folder, bool(seed)
+        )
+        session.scope.inputs |= self.inputs
+        return session
+
+    def script(self, name: str) -> Source:
+        if name == "-":
+            return read_script(sys.stdin.buffer, "<stdin>")
+        self.folder = Path(name).parent
+        self.inputs.add(Path(name))
+        return read_script(name, name)
+
+    def statement(self, text: str) -> Source:
+        self._scripted = False
+        return source_of(text, "<command line>")
+
+    def data(self, name: str | None, options: Mapping[str, Any] | None = None) -> Frame | None:
+        if name is None:
+            return None
+        if name != "-":
+            self.inputs.add(Path(name))
+            return read_file(name, options or {})
+        if sys.stdin is None or sys.stdin.isatty():
+            raise LifefitError(
+                "There are no data.", "Name a file, or pipe one in: lifefit fit < lives.dat"
+            )
+        return read_file(sys.stdin.buffer, options or {}, "standard input")
+
+    def run(self, source: Source, data: Frame | None, output: Format, report: Path | None) -> None:
+        session = self.session()
+        statements = session.run(source, data)
+        if report is not None:
+            check_target(report, TABLE_SUFFIXES, session.scope.inputs)
+        finished = False
+        try:
+            for results in statements:
+                if output is Format.TABLE:
+                    self.screen.show(results)
+            finished = True
+        finally:  # what was computed before an error or Ctrl-C is not lost
+            if output is Format.JSON and (finished or session.tables):
+                sys.stdout.write(json_document(session.tables))
+        if report is not None:
+            session.write(report)
+            self.screen.warn(f"Wrote {report}")
+        raise typer.Exit(NO_ESTIMATE if session.record.without_estimate else 0)
+
+    def check(self, source: Source, data: Frame | None) -> None:
+        steps = self.session().prepare(source, data)
+        self.screen.lines([f"{source.name}: {counted(len(steps), 'statement')}, no errors."])
+
+    def list_plugins(self, output: Format) -> None:
+        table = self.registry.table()
+        if output is Format.JSON:
+            sys.stdout.write(json_document([table]))
+        else:
+            self.screen.plugins(table)
+
+    def check_plugin(self, name: str) -> None:
+        from lifefit import testing
+
+        checks, failed = testing.checks(name, registry=self.registry), 0
+        for check in checks:
+            try:
+                check()
+                self.screen.lines([f"ok    {check}"])
+            except AssertionError as fault:
+                failed += 1
+                self.screen.lines([f"FAIL  {check}: {fault}"])
+        self.screen.lines([f"{len(checks) - failed} passed, {failed} failed"])
+        raise typer.Exit(1 if failed else 0)
+
+
+def _as_flags(hint: str) -> str:
+    """A hint for a script, put in the terms of `lifefit fit`."""
+    hint = re.sub(rf'\(({"|".join(OPTIONS)})=("[^"]*")\)', r"--\1 \2", hint)
+    hint = re.sub(rf"\b({'|'.join(OPTIONS)})=", r"--\1", hint)
+    return re.sub(r"`(to|weights) ([^`]*)`", r"--\1 '\2'", hint)

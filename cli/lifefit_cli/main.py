@@ -1,0 +1,24 @@
+"""The entry point. It imports little, so that Ctrl-C is answered cleanly from the first moment."""
+
+import io
+import os
+import sys
+
+INTERRUPTED = 130
+_BROKEN_PIPE = 141
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        from lifefit_cli.commands import app
+
+        app(prog_name="lifefit")
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        sys.exit(INTERRUPTED)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(_BROKEN_PIPE)

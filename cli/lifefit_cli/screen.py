@@ -1,0 +1,151 @@
+"""Results on standard output; errors, warnings and progress on standard error."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.text import Text
+
+from lifefit import LifefitError, Table
+from lifefit.figures.shapes import Figure
+from lifefit.output.presentation import Display, display, printable
+from lifefit_cli.progress import ProgressBars
+from lifefit_grammar import ScriptError
+
+_GAP = "  "
+_WIDEST_PROSE = 100
+
+
+class Screen:
+    """Everything goes out as `Text`, which rich never reads as markup."""
+
+    def __init__(self) -> None:
+        self.out = Console(highlight=False, emoji=False, markup=False)
+        self.err = Console(stderr=True, highlight=False, emoji=False, markup=False)
+        self.progress = ProgressBars(self.err)
+
+    def show(self, results: Iterable[Table | Figure]) -> None:
+        self.progress.stop()
+        for result in results:
+            if isinstance(result, Table):
+                if result.rows or result.notes or result.name not in ("parameters", "tests"):
+                    self._table(display(result))
+            elif not result.saved:
+                from lifefit_cli.terminal_plot import figure_lines
+
+                self.heading(result.title)
+                for line in figure_lines(result, self.out.width):
+                    self.out.print(line, soft_wrap=True)
+                self._notes(map(printable, result.notes))
+
+    def heading(self, title: str) -> None:
+        self.paragraph(title, indent=0, style="bold")
+
+    def _table(self, shown: Display) -> None:
+        self.heading(shown.title)
+        for sentence in shown.sentences:
+            self.paragraph(sentence)
+        for number, columns in enumerate(_blocks(shown, self.out.width)):
+            header, *rows = _grid(shown, columns)
+            self.out.print(Text("\n" * bool(number) + header, style="cyan"), soft_wrap=True)
+            self.out.print(Text("\n".join(rows)), soft_wrap=True)
+        self._notes(shown.notes, faint=bool(shown.rows or shown.sentences))
+
+    def _notes(self, notes: Iterable[str], faint: bool = True) -> None:
+        for note in notes:
+            troubled = any(
+                f"({status})" in note for status in ("no estimate", "unsupported", "failed")
+            )
+            self.paragraph(note, hanging=2, style="yellow" if troubled else "dim" if faint else "")
+        self.out.print()
+
+    def paragraph(self, text: str, indent: int = 2, hanging: int = 0, style: str = "") -> None:
+        self.out.print(
+            Text(_wrapped(text, self.out.width, indent, hanging), style=style), soft_wrap=True
+        )
+
+    def lines(self, lines: Iterable[str]) -> None:
+        for line in lines:
+            self.out.print(Text(printable(line)), soft_wrap=True)
+
+    def plugins(self, table: Table) -> None:
+        for (kind, package, version), rows in itertools.groupby(
+            table.rows, lambda row: (row["kind"], row["package"], row["version"])
+        ):
+            self.heading(f"{kind} ({f'{package} {version}'.strip()})")
+            for row in rows:
+                self.paragraph(
+                    printable(f"{row['name']}({row['options']})".removesuffix("()")), hanging=4
+                )
+                self.paragraph(printable(row["summary"]), indent=6, style="dim")
+            self.out.print()
+
+    def warn(self, text: str) -> None:
+        self.progress.stop()
+        self.err.print(Text(printable(text), style="yellow"), soft_wrap=True)
+
+    def error(self, error: Exception) -> None:
+        self.progress.stop()
+        if isinstance(error, MemoryError):
+            error = LifefitError(
+                "There is not enough memory.", "Use fewer rows, or counts for repeated ones."
+            )
+        elif not isinstance(error, LifefitError):
+            error = LifefitError(
+                f"lifefit or a plugin has a fault ({type(error).__name__}: {error}).",
+                "Please report it; with LIFEFIT_TRACEBACK=1 set, the place is shown.",
+            )
+        text = Text()
+        if isinstance(error, ScriptError):
+            line, underline = error.excerpt()
+            text.append(f"{printable(error.place)}: ", style="bold")
+            text.append(f"{printable(error.cause)}\n", style="bold red")
+            text.append(f"    {line}\n").append(f"    {underline}", style="red")
+        else:
+            text.append(f"lifefit: {printable(error.cause)}", style="bold red")
+        self.err.print(
+            text.append(f"\n{printable(error.hint)}" if error.hint else ""), soft_wrap=True
+        )
+
+
+def _wrapped(text: str, width: int, indent: int, hanging: int) -> str:
+    """Broken only at spaces, so that no number or name is ever cut."""
+    lines = [" " * indent]
+    for word in text.split(" "):
+        if lines[-1].strip() and cell_len(lines[-1] + word) > min(width, _WIDEST_PROSE):
+            lines.append(" " * (indent + hanging))
+        lines[-1] += word + " "
+    return "\n".join(line.rstrip() for line in lines)
+
+
+def _widths(shown: Display) -> list[int]:
+    return [max(map(cell_len, column)) for column in zip(shown.columns, *shown.rows, strict=True)]
+
+
+def _blocks(shown: Display, width: int) -> Iterator[list[int]]:
+    """A table too wide for the screen continues below, with its key columns repeated."""
+    if not shown.rows:
+        return
+    widths, keys = _widths(shown), list(range(shown.keys))
+    block = list(keys)
+    for index in range(shown.keys, len(widths)):
+        if len(block) > len(keys) and sum(widths[i] + len(_GAP) for i in [*block, index]) > width:
+            yield block
+            block = list(keys)
+        block.append(index)
+    yield block
+
+
+def _grid(shown: Display, columns: Sequence[int]) -> list[str]:
+    widths = _widths(shown)
+
+    def padded(cell: str, index: int) -> str:
+        room = " " * (widths[index] - cell_len(cell))
+        return _GAP + (room + cell if shown.numeric[index] else cell + room)
+
+    return [
+        "".join(padded(row[i], i) for i in columns).rstrip() for row in [shown.columns, *shown.rows]
+    ]
