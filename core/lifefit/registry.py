@@ -26,7 +26,7 @@ from lifefit.options import Choice, Chosen, Plugin, spell
 from lifefit.running.shipping import PACKAGE
 from lifefit.tables import Table
 
-_RESERVED_NAMES = frozenset({"all", "true", "false"})
+RESERVED_NAMES = frozenset({"all", "true", "false"})
 
 P = TypeVar("P", bound=Plugin)
 
@@ -112,7 +112,7 @@ class Registry:
         name = getattr(plugin, "name", None)
         if not isinstance(name, str) or not re.fullmatch("[a-z][a-z0-9_]*", name):
             return f"{type(plugin).__name__} needs a name of lower-case letters, digits and _."
-        if name in _RESERVED_NAMES:
+        if name in RESERVED_NAMES:
             return f"the name {name} is a word of the language."
         if taken := self._entries.get((plugin.kind, name)):
             return f"the {plugin.kind} name {name} is already in use by {taken.package}."

@@ -106,7 +106,7 @@ class Sample:
             )
         if self.covariates is not None:
             self._refuse(
-                ~np.isfinite(self.covariates.matrix).all(axis=1)[None],
+                ~np.isfinite(self.covariates.matrix.T),
                 "a covariate is missing or infinite.",
             )
             self.covariates.check_rank(self.count[0] > 0)
@@ -211,7 +211,7 @@ def describe_units(units: Mapping[str, Any]) -> str:
 def _numbers(values: Any, name: str, rows: int | None = None) -> Array:
     try:
         if np.ma.isMaskedArray(values):
-            values = values.astype(float).filled(np.nan)
+            values = np.ma.filled(values.astype(float), np.nan)
         kind = getattr(getattr(values, "dtype", None), "kind", "f")
         if kind in "mM":
             raise DataError(

@@ -16,13 +16,15 @@ def acceptable_after(text: str) -> set[str] | None:
     try:
         progress = parser().parse_interactive(text)
         progress.exhaust_lexer()
-        return {name for name in progress.choices() if name.isupper() and _takes(progress, name)}
+        state = progress.parser_state
+        choices = state.parse_conf.states[state.state_stack[-1]]
+        return {name for name in choices if name.isupper() and _takes(progress, name)}
     except lark.UnexpectedInput:
         return None
 
 
 def _takes(progress: lark.parsers.lalr_interactive_parser.InteractiveParser, name: str) -> bool:
-    """Follows the reductions on the stack of states alone; copying the parser would copy its tree."""
+    """Follows the reductions on the states alone; copying the parser would copy its tree."""
     table, stack = progress.parser_state.parse_conf.states, list(progress.parser_state.state_stack)
     while name in table[stack[-1]]:
         rule = table[stack[-1]][name][1]

@@ -92,7 +92,7 @@ def split(sample: Sample, family: Distribution) -> Blocks:
     if sample.entry is not None:
         kinds.append(("entry", used & (sample.entry > support.low), sample.entry))
     filler = float(support.bound(0.0))
-    blocks = []
+    blocks: list[Block] = []
     for kind, rows, times in kinds:
         if rows.any():
             weight = pack(rows, count, 0.0)

@@ -48,9 +48,8 @@ def common_obstacles(problem: Problem) -> Iterator[Obstacle]:
         "Earlier inspections are needed.",
     )
     if model.coefficients:
-        concentrates = INTERCEPT in model.coefficients and model.line_family.spread in (
-            name for name, free in zip(model.names, model.free, strict=True) if free
-        )
+        spread_is_free = model.line_family.spread is not None and model.free[-1]
+        concentrates = INTERCEPT in model.coefficients and spread_is_free
     else:
         concentrates = model.dimension > 1
     if concentrates and (common := latest_start <= earliest_end).any():

@@ -67,7 +67,7 @@ def search_for(model: Model, t: Array, p: Array, guess: Array = None) -> Array:
         return shared
     params, misfit = match(model, shared, model.free, t, logsf)
     for member in np.flatnonzero(~(misfit < 3)):
-        params[member] = best_for(member)
+        params[member] = best_for(int(member))
     return params
 
 
@@ -87,7 +87,7 @@ def _best_try(model: Model, t: Array, logsf: Array, guess: Array) -> Array:
     misfit = _misfit(straight_at(model, model.unbounded(tries), t[None]) - target)
     tries = tries[np.argsort(misfit, kind="stable")[:_REFINED_CANDIDATES]]
     params, misfit = match(model, tries, model.free, t[None], logsf[None])
-    # Among tries that end up equally good, the one that was good from the outset is the natural one.
+    # Of tries that end equally well, the one that was good from the outset is the natural one.
     return params[np.argmax(misfit <= 1.2 * misfit.min() + 0.01)]
 
 

@@ -58,10 +58,10 @@ class Distribution(Plugin):
         return numerical.invert(lambda time: self.logsf(time, *params), target, self.support)
 
     def draw(
-        self, rng: np.random.Generator, shape: tuple[int, ...], *params: Any, **named: Any
+        self, rng: np.random.Generator, size: tuple[int, ...], *params: Any, **named: Any
     ) -> Array:
         """Random lifetimes."""
-        return self.invert(-rng.standard_exponential(shape), *params)
+        return self.invert(-rng.standard_exponential(size), *params)
 
     def moments(self, *params: Any, **named: Any) -> tuple[Array, Array]:
         """The mean and the standard deviation; inf where one does not exist."""

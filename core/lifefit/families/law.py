@@ -86,8 +86,8 @@ class Law:
         return self.invert(np.log1p(-np.asarray(p)))
 
     @quiet
-    def draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
-        return self.family.draw(rng, shape, *self.columns)
+    def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
+        return self.family.draw(rng, size, *self.columns)
 
     @quiet
     def moments(self, count: int = 2) -> Array:

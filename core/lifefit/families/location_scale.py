@@ -33,8 +33,8 @@ class StandardLaw:
     def cdf(self, z: Array) -> Array:
         return -np.expm1(self.logsf(z))
 
-    def draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
-        return self.invert(-rng.standard_exponential(shape))
+    def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
+        return self.invert(-rng.standard_exponential(size))
 
     def survival_terms(self, z: Array) -> tuple[Array, Array, Array]:
         """The log-survival function with its first and second derivative."""
@@ -107,10 +107,10 @@ class LocationScale(Distribution):
         return self.support.bound(mu + sigma * self.standard.invert(logsf))
 
     def draw(
-        self, rng: np.random.Generator, shape: tuple[int, ...], *params: Any, **named: Any
+        self, rng: np.random.Generator, size: tuple[int, ...], *params: Any, **named: Any
     ) -> Array:
         mu, sigma = self.line(*params)
-        return self.support.bound(mu + sigma * self.standard.draw(rng, shape))
+        return self.support.bound(mu + sigma * self.standard.draw(rng, size))
 
     def moments(self, *params: Any, **named: Any) -> tuple[Array, Array]:
         if self.support.bounded:

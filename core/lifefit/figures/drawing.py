@@ -178,7 +178,7 @@ def _draw_series(ax: Axes, series: Series, panel: Panel) -> Any:
     corners = np.array([[left, bottom], [right, bottom], [right, top], [left, top]]).transpose(
         2, 0, 1
     )
-    boxes = PolyCollection(corners, facecolor="#d9d9d9", edgecolor="#777777", linewidth=0.5)
+    boxes = PolyCollection(list(corners), facecolor="#d9d9d9", edgecolor="#777777", linewidth=0.5)
     return ax.add_collection(boxes, autolim=False)
 
 

@@ -54,7 +54,7 @@ def _panel(members: Sequence[tuple[int, Subject, Fit]], on_paper: bool) -> Panel
     ends = [0.6 * seen.min(initial=0.1), 1 - 0.6 * (1 - seen.max(initial=0.5))]
     if standard:
         ends = [min(ends[0], 0.01), max(ends[1], 0.99 if ends[1] > 0.8 else 0.7)]
-    grid = special.expit(np.linspace(*special.logit(ends), 21))
+    grid: Array = special.expit(np.linspace(special.logit(ends[0]), special.logit(ends[1]), 21))
     series, times, heights = [], [], []
     for (style, subject, fit), (time, p) in zip(members, plotted, strict=True):
         law = subject.law(fit)

@@ -65,7 +65,7 @@ class Subject:
         if self.row is None:
             return []
         return [
-            f"Times are moved by the fitted regression to {self.condition or 'the mean covariates'}."
+            f"Times are moved by the regression to {self.condition or 'the mean covariates'}."
         ]
 
 

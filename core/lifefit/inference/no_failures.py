@@ -35,7 +35,7 @@ def one_sided(model: Model, params: Array, targets: Targets, level: float) -> In
     limit, beyond = (targets.natural(targets.working(p))[0] for p in (params, longer))
     result = Intervals.bare(
         limit * np.nan,
-        f"{model.family.name}: with no failures, there are only one-sided {100 * level:g} % limits.",
+        f"{model.family.name}: with no failures, the {100 * level:g} % limits are one-sided.",
     )
     result.lower = np.where(beyond > limit + 1e-9 * np.abs(limit), limit, np.nan)
     result.upper = np.where(beyond < limit - 1e-9 * np.abs(limit), limit, np.nan)

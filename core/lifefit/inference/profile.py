@@ -92,7 +92,7 @@ def profile_limits(curvature: Curvature, data: Evidence, targets: Targets, z: fl
         params[todo[kept]] = found[kept]
         reached[todo[kept]] = _own(targets, found, column[todo])[kept]
         share = np.nan_to_num((z - inside_depth) / (outside_depth - inside_depth), nan=0.5)
-        share = 0.5 if attempt % 5 == 4 else np.clip(share, 1e-6, 1)  # secants alone can crawl
+        share = np.where(attempt % 5 == 4, 0.5, np.clip(share, 1e-6, 1))  # secants alone can crawl
         further = inside * np.clip(1.02 * z / inside_depth, 1.02**attempt, 2.5)
         distance = np.where(np.isinf(outside), further, inside + share * (outside - inside))
         open_ended = np.isinf(outside) & (inside > _OUT_OF_SIGHT)

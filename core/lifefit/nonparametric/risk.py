@@ -31,7 +31,7 @@ def risk_table(sample: Sample) -> RiskTable:
         time = pack(last_of_time, time, time[:, -1:])
     at_risk = sample.n[:, None] - np.cumsum(count, axis=1) + count
     if sample.entry is not None:
-        at_risk = at_risk - _yet_to_enter(sample, time)
+        at_risk = at_risk - _yet_to_enter(sample, sample.entry, time)
     return RiskTable(time, failed, count - failed, at_risk)
 
 
@@ -40,8 +40,8 @@ def _run_totals(values: Array, last_of_run: Array) -> Array:
     return np.diff(pack(last_of_run, running, running[:, -1:]), axis=1, prepend=0)
 
 
-def _yet_to_enter(sample: Sample, time: Array) -> Array:
-    entries, counts, _ = np.broadcast_arrays(sample.entry, sample.count, sample.lower)
+def _yet_to_enter(sample: Sample, entered_at: Array, time: Array) -> Array:
+    entries, counts, _ = np.broadcast_arrays(entered_at, sample.count, sample.lower)
     waiting = np.empty(time.shape)
     for member, (entry, count) in enumerate(zip(entries, counts, strict=True)):
         order = np.argsort(entry)

@@ -60,7 +60,7 @@ def _number(text: str, decimal: Decimal) -> float | None:
 
 
 def bounds(cell: str, decimal: Decimal) -> tuple[float, float] | None:
-    """(lower, upper) of `12`, `120+`, `>120`, `5-`, `<5` or `10..20`; NaN if the cell is missing."""
+    """(lower, upper) of `12`, `120+`, `>120`, `5-`, `<5` or `10..20`; NaN if missing."""
     text = folded(cell)
     if text in MISSING:
         return math.nan, math.nan

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import itertools
 from collections.abc import Collection
 
 from lifefit.errors import DataError
@@ -89,7 +90,7 @@ def _guess(raw: bytes, name: str, expected: Collection[str]) -> str:
         return max(hits, key=hits.__getitem__)
     # Western text has its few accents among plain letters; other scripts have runs of high bytes.
     high = sum(byte > 127 for byte in sample)
-    paired = sum(a > 127 and b > 127 for a, b in zip(sample, sample[1:], strict=False))
+    paired = sum(a > 127 and b > 127 for a, b in itertools.pairwise(sample))
     if "cp1252" in readings and 4 * paired <= high:
         return "cp1252"
     import charset_normalizer

@@ -188,7 +188,7 @@ class RowReader:
 def _type_for(part: Array) -> str:
     texts: Sequence[str] = part.tolist()
     if all(
-        text in ("", "NA") or re.fullmatch(r" *[-+.\deE]+ *", text) and cells.is_number(text)
+        text in ("", "NA") or (re.fullmatch(r" *[-+.\deE]+ *", text) and cells.is_number(text))
         for text in texts
     ):
         return "f8"

@@ -117,7 +117,7 @@ class Column:
         return self.decimal
 
     def _likely_decimal(self, doubts: Mapping[str, str], marked: Sequence[str]) -> Decimal:
-        """Only cells such as 1.234 are left. The separator's convention decides, if nothing jars."""
+        """Only cells such as 1.234 are left. The separator decides, if nothing jars."""
         separator, (mark, cell) = self.source.separator, next(iter(doubts.items()))
         if separator == ",":
             return "."
@@ -126,14 +126,18 @@ class Column:
         jars = any(len(text) == 3 for text in whole) or (
             whole and any(c.endswith("0") for c in marked)
         )
-        if len(doubts) == 1 and mark == ("," if separator == ";" else ".") and not jars:
-            return "," if mark == "," else "."
+        usual: Decimal = "," if separator == ";" else "."
+        if len(doubts) > 1 or mark != usual or jars:
+            self._refuse_doubt(cell)
+        return usual
+
+    def _refuse_doubt(self, cell: str) -> None:
         index = next(i for i, text in enumerate(self._cells()) if text == cell)
         plain = cells.tidy(cell)
         self.refuse(
             index,
             f"{plain} could have a decimal mark or a thousands separator.",
-            'Say which mark is the decimal one: (decimal=".") or (decimal=",") after the file\'s name.',
+            'Name the decimal mark: (decimal=".") or (decimal=",") after the file\'s name.',
         )
 
     def _cells(self) -> Iterator[Any]:
@@ -141,7 +145,7 @@ class Column:
             yield from part.tolist()
 
     def categories(self) -> tuple[Array, list[str]]:
-        """Each row's index among the distinct values, or −1 if missing; and the values, in order."""
+        """Each row's index among the distinct values, or −1 if missing; and those in order."""
         if self.numeric and (numbers := self._numbers_or_none()) is not None:
             codes, values = _distinct(np.where(np.isnan(numbers), np.inf, numbers))
             texts = [cells.number_text(value) if np.isfinite(value) else "" for value in values]
@@ -171,7 +175,8 @@ class Column:
 
 def _distinct(values: Array) -> tuple[Array, list[Any]]:
     """Codes and values. The usual few are peeled off by comparison, which beats sorting."""
-    codes, found = np.full(len(values), -1, dtype=np.int32), []
+    codes = np.full(len(values), -1, dtype=np.int32)
+    found: list[Any] = []
     while len(found) < _PEELED_LEVELS and (codes < 0).any():
         first = int(np.argmax(codes < 0))
         codes[values == values[first]] = codes[first] = len(found)
@@ -247,7 +252,8 @@ class Frame:
         return np.array([*levels, ""])[codes]
 
     def __repr__(self) -> str:
-        return f"<{self.source.name}: {counted(len(self.source.rows), 'row')} of {listing(self.names)}>"
+        rows = counted(len(self.source.rows), "row")
+        return f"<{self.source.name}: {rows} of {listing(self.names)}>"
 
 
 def part_of(values: Sequence[Any]) -> Array:

@@ -126,8 +126,8 @@ class _Roles:
                 return time
         numeric = [column for column in self.left if column.numeric]
         if len(numeric) != 1:
-            names = listing(column.name for column in numeric or self.left + self.taken)
-            raise self._ambiguous(f"it is not clear which of the columns {names} holds the times")
+            listed = listing(column.name for column in numeric or self.left + self.taken)
+            raise self._ambiguous(f"it is not clear which of the columns {listed} holds the times")
         return self._take(numeric[0])
 
     def refuse_hidden_flags(self, time: Column) -> None:
@@ -157,5 +157,5 @@ class _Roles:
             ):
                 raise DataError(
                     f"{self.name}: the column {column.name} may count the units of each row.",
-                    f"If it does, add `weights {quoted(column.name)}`; if not, write `to {formula}`.",
+                    f"If so, add `weights {quoted(column.name)}`; if not, write `to {formula}`.",
                 )

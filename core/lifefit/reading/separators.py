@@ -80,7 +80,7 @@ def _between_bare_numbers(
 ) -> str:
     texts = [line.strip() for line in lines]
     if all(
-        len(split(text, LOOSE)) == 1 or text[0] == text[-1] == '"' and text.count('"') == 2
+        len(split(text, LOOSE)) == 1 or (text[0] == text[-1] == '"' and text.count('"') == 2)
         for text in texts
     ):
         return ONE_COLUMN

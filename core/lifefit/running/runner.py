@@ -49,7 +49,7 @@ class Runner:
             self._cluster = Cluster(cluster)
 
     def map(self, tasks: Iterable[Callable[[], T]], total: int, label: str) -> Iterator[T]:
-        """Run `total` tasks. Only a few are under way at once, so memory does not grow with them."""
+        """Run `total` tasks. Only a few are under way at once, which bounds the memory."""
         return self.tracked(self._results(iter(tasks), total), total, label)
 
     def tracked(self, items: Iterable[T], total: int, label: str) -> Iterator[T]:

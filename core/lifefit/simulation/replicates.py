@@ -91,7 +91,7 @@ def replicate(
         for chunk, first in enumerate(firsts)
     )
     chunks = list(fit.settings.runner.map(tasks, len(firsts), f"bootstrap {fit.family}"))
-    values, statuses = np.concatenate([c[0] for c in chunks]), sum(c[1] for c in chunks)
+    values, statuses = np.concatenate([c[0] for c in chunks]), np.sum([c[1] for c in chunks], axis=0)
     notes = [f"Replicates are {scheme.describe()}."]
     if redrawn := statuses.sum() - count:
         failed = statuses[Status.FAILED]

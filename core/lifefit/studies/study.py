@@ -152,7 +152,8 @@ class Study:
             rows.extend(self._rows(cell, tallies, troubles))
         next(results, None)  # lets the runner finish
         notes = [
-            f"{counted(self.reps, 'sample')} for each truth and n, {self.cells[0].scheme.describe()}."
+            f"{counted(self.reps, 'sample')} for each truth and n, "
+ f"{self.cells[0].scheme.describe()}."
         ]
         notes += [
             what.replace("#", counted(count, "sample"), 1) for what, count in troubles.items()

@@ -43,7 +43,7 @@ def _read(file: syntax.File, scope: Scope) -> Dataset:
 def _simulated(source: syntax.Simulated, scope: Scope) -> Dataset:
     call, registry = source.call, scope.settings.registry
     if call.word != "sample":
-        hint = f'Put a file\'s name in quotes, as in data "{call.name.text}", or simulate with {_SAMPLE}.'
+        hint = f"Put a file's name in quotes, or simulate with {_SAMPLE}."
         raise ScriptError(call.span, f"{call.name.text} is not a source of data.", hint)
     values = bound_values(call, ("truth", "n"), _SAMPLE)
     for argument in call.arguments:

@@ -52,9 +52,9 @@ def _groups(clauses: syntax.Clauses, statement: Span, scope: Scope) -> list[Grou
         check_formula(formula)
     dataset = scope.dataset(name, statement)
     if isinstance(dataset, Sample):
-        if formula or weights:
+        if needless := formula or weights:
             cause = "These data were typed in or simulated, so they have no columns."
-            raise ScriptError((formula or weights).span, cause, "Leave this clause out.")
+            raise ScriptError(needless.span, cause, "Leave this clause out.")
         return [Group(None, dataset)]
     with blame(formula.span if formula else statement):
         return [] if dataset is None else groups_of(dataset, formula, weights)

@@ -38,8 +38,8 @@ class NormalLaw(_SymmetricLaw):
     def invert(self, logsf: Array) -> Array:
         return -special.ndtri_exp(logsf)
 
-    def draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
-        return rng.standard_normal(shape)
+    def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
+        return rng.standard_normal(size)
 
 
 class LogisticLaw(_SymmetricLaw):

@@ -66,7 +66,7 @@ def maximise(ranges: Ranges) -> Array:
     probability = ranges.probability(cdf)
     for _ in range(_MOST_ROUNDS):
         starting, ending = ranges.gather(ranges.weight / probability)
-        # The derivative by each region's mass: at the maximum it is 1 with mass, and at most 1 without.
+        # The derivative by each mass. At the maximum it is 1, or less where there is no mass.
         pull, mass = np.cumsum(starting - ending, axis=1)[:, :-1], np.diff(cdf, axis=1)
         rounding = 1e-15 / np.where(ranges.weight > 0, probability, 1).min(axis=1)
         slack = np.maximum(pull - 1, np.minimum(1 - pull, mass)).max(axis=1)

@@ -27,7 +27,7 @@ class KsTest(GofTest):
         notes = []
         if adaptive:
             notes.append(
-                f"The adaptive rule compares D with the critical value for {4 * alpha:g}. It has no "
+                f"The adaptive rule takes the critical value for {4 * alpha:g}. It has no "
                 "p-value, and rejects far less often than alpha says; `test bootstrap` is accurate."
             )
         elif estimated:

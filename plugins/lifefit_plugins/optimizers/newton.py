@@ -24,7 +24,8 @@ def descend(objective: Objective, start: Array) -> Minimum:
     x, unimodal = start.copy(), objective.unimodal
     value, gradient, hessian = objective.derivatives(x)
     result = Minimum(x.copy(), value.copy(), np.zeros(len(x), dtype=bool))
-    members, radius = np.arange(len(x)), np.full(len(x), 2.0)
+    members: Array = np.arange(len(x))
+    radius = np.full(len(x), 2.0)
     for _ in range(_MOST_STEPS):
         step, definite = _newton_step(gradient, hessian)
         length = np.sqrt(dot(step, step))

@@ -1,0 +1,241 @@
+"""lifefit and its peers on the same data, in the same run.
+
+python benchmarks/speed.py [WORD]    only the rows whose name holds WORD
+"""
+
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas
+import surpyval
+from scipy import stats
+
+import lifefit
+import lifefit_grammar
+from lifefit import use
+
+HERE = Path(__file__).parent
+EXAMPLES = HERE.parent / "examples"
+BEARINGS = np.loadtxt(EXAMPLES / "bearings.csv", skiprows=1)
+TWO_CORES = lifefit.Settings(runner=lifefit.Runner(jobs=2))
+
+
+def timed(work, seconds=3.0):
+    """The median time after a warm-up, of 3 to 21 runs, and the answer."""
+    answer, times = work(), []
+    while len(times) < 3 or (sum(times) < seconds and len(times) < 21):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return statistics.median(times), np.asarray(answer, dtype=float)
+
+
+def in_r(work, data):
+    if not shutil.which("Rscript"):
+        return None
+    with tempfile.TemporaryDirectory() as folder:
+        data.to_csv(file := Path(folder, "data.csv"), index=False)
+        done = subprocess.run(
+            ["Rscript", HERE / "peers.R", work, file, "3"], capture_output=True, text=True
+        )
+    if done.returncode:
+        return None
+    seconds, *answer = map(float, done.stdout.split())
+    return seconds, np.array(answer)
+
+
+def bootstrap_against_scipy(family, law, known, replicates):
+    def ours():
+        test = use("bootstrap", B=replicates, stat="cvm")
+        (row,) = lifefit.fit(BEARINGS, family).test(test).rows
+        return row["value"], row["p_value"]
+
+    def theirs():
+        result = stats.goodness_of_fit(
+            law, BEARINGS, known_params=known, statistic="cvm", n_mc_samples=replicates, rng=1
+        )
+        return result.statistic, result.pvalue
+
+    # scipy's normal fit has n − 1 in its variance, which moves the statistic a little.
+    return timed(ours), [("scipy", timed(theirs))], [0.005 if family == "normal" else 1e-4, 0.07]
+
+
+def right_censored(n):
+    rng = np.random.default_rng(1)
+    life, stop = 100 * rng.weibull(1.5, n), rng.exponential(200, n)
+    return np.minimum(life, stop), (life > stop).astype(int)
+
+
+def surpyval_weibull(**data):
+    model = surpyval.Weibull.fit(**data)
+    return model.beta, model.alpha
+
+
+def lifefit_weibull(times, censored):
+    return lifefit.fit(lifefit.Sample(times, np.where(censored, np.inf, times)), "weibull")
+
+
+def censored_bootstrap():
+    times, censored = right_censored(100)
+
+    def ours():
+        fit = lifefit_weibull(times, censored)
+        fit.test(use("bootstrap", B=999))
+        return list(fit.params.values())
+
+    def theirs():
+        (shape, scale), rng = surpyval_weibull(x=times, c=censored), np.random.default_rng(2)
+        for _ in range(999):
+            life, stop = scale * rng.weibull(shape, 100), rng.exponential(200, 100)
+            surpyval_weibull(x=np.minimum(life, stop), c=(life > stop).astype(int))
+        return shape, scale
+
+    return timed(ours), [("SurPyval", timed(theirs))], [1e-3, 0.05]
+
+
+def minimum_ks(using, peer=[]):  # noqa: B006 (the list keeps R's slow answer for the second row)
+    def ours():
+        script = f"fit weibull, gamma by mkse {using} test bootstrap(B=500)"
+        fits = lifefit_grammar.run(script, data=BEARINGS, settings=TWO_CORES)[1]
+        return [row["ks"] for row in sorted(fits.rows, key=lambda row: row["family"], reverse=True)]
+
+    peer[:] = peer or [("fitdistrplus", in_r("mgedist", pandas.DataFrame({"x": BEARINGS})))]
+    return timed(ours), peer, [1e-3, 1e-3]
+
+
+def many_right_censored():
+    times, censored = right_censored(10**6)
+    ours = timed(lambda: list(lifefit_weibull(times, censored).params.values()))
+    return ours, [("SurPyval", timed(lambda: surpyval_weibull(x=times, c=censored)))], [1e-3, 0.05]
+
+
+def intervals(n):
+    rng = np.random.default_rng(1)
+    life = 100 * rng.weibull(1.5, n)
+    return life * rng.uniform(0.6, 1, n), life * rng.uniform(1, 1.5, n)
+
+
+def many_intervals():
+    lower, upper = intervals(10**5)
+    ours = timed(lambda: list(lifefit.fit(lifefit.Sample(lower, upper), "weibull").params.values()))
+    peers = [
+        ("SurPyval", timed(lambda: surpyval_weibull(xl=lower, xr=upper))),
+        ("survreg", in_r("survreg", pandas.DataFrame({"lower": lower, "upper": upper}))),
+    ]
+    return ours, peers, [1e-3, 0.05]
+
+
+def turnbull():
+    lower, upper = intervals(10**5)
+
+    def loglik(times, cdf):
+        """Of a step function that has the value cdf[i] from times[i] on."""
+        at = np.concatenate([[0], cdf])
+        ends = (at[np.searchsorted(times, end, side="right")] for end in (upper, lower))
+        return np.log(next(ends) - next(ends)).sum()
+
+    def ours():
+        rows = lifefit.ecdf(lifefit.Sample(lower, upper), "turnbull").rows
+        return [[row["upper"] for row in rows], [row["cdf"] for row in rows]]
+
+    def theirs():
+        model = surpyval.Turnbull.fit(xl=lower, xr=upper, turnbull_estimator="Kaplan-Meier")
+        return [model.x, 1 - model.R]
+
+    (seconds, steps), (peer_seconds, peer_steps) = timed(ours), timed(theirs)
+    return (seconds, loglik(*steps)), [("SurPyval", (peer_seconds, loglik(*peer_steps)))], [1e-3]
+
+
+def whole_process():
+    with tempfile.TemporaryDirectory() as folder:
+        (script := Path(folder, "fit.lf")).write_text(
+            f'data "{EXAMPLES / "bearings.csv"}"\nfit weibull\n'
+        )
+        commands = (
+            [Path(sys.executable).with_name("lifefit"), "run", script],
+            [sys.executable, "-c", "import scipy.stats"],
+        )
+        ours, theirs = (
+            timed(
+                lambda c=command: subprocess.run(c, check=True, capture_output=True).returncode, 10
+            )
+            for command in commands
+        )
+    return ours, [("import scipy.stats", theirs)], [0]
+
+
+def large_csv():
+    times, censored = right_censored(10**6)
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "large.csv")
+        pandas.DataFrame({"time": times.round(3), "status": 1 - censored}).to_csv(file, index=False)
+        ours, theirs = (
+            timed(lambda r=read: r(file)["time"].sum()) for read in (lifefit.read, pandas.read_csv)
+        )
+    return ours, [("pandas", theirs)], [1e-3]
+
+
+WORK = {
+    "Weibull mle + bootstrap(B=999, stat=cvm), bearings": (
+        300,
+        lambda: bootstrap_against_scipy("weibull", stats.weibull_min, {"loc": 0}, 999),
+    ),
+    "the same, gamma": (5, lambda: bootstrap_against_scipy("gamma", stats.gamma, {"loc": 0}, 999)),
+    "the same, normal, B=9999": (
+        1.5,
+        lambda: bootstrap_against_scipy("normal", stats.norm, {}, 9999),
+    ),
+    "Weibull mle + bootstrap(B=999), 100 right-censored": (200, censored_bootstrap),
+    "weibull, gamma by mkse using bcb + bootstrap(B=500)": (
+        5,
+        lambda: minimum_ks("using bcb(pop=50,gen=100)"),
+    ),
+    "the same by mkse with the default optimizer": (50, lambda: minimum_ks("")),
+    "Weibull mle, 10⁶ right-censored rows": (10, many_right_censored),
+    "Weibull mle, 10⁵ interval-censored rows": (5, many_intervals),
+    "Turnbull, 10⁵ overlapping intervals": (1.2, turnbull),
+    "whole process: `lifefit run`, Weibull mle": (1.4, whole_process),
+    "reading a CSV file of 10⁶ rows": (1 / 3, large_csv),
+}
+
+
+def main(word):
+    warnings.simplefilter("ignore")
+    print(
+        "| work | lifefit | peer | peer's time | ratio | goal | answers |\n" + "|---" * 7 + "|"
+    )
+    agreed = True
+    for name, (goal, measure) in WORK.items():
+        if word not in name:
+            continue
+        (seconds, answer), peers, tolerance = measure()
+        for peer, result in peers:
+            if result is None:
+                print(f"| {name} | {seconds:.3g} s | {peer} | not installed | | {goal:.3g}× | |")
+                continue
+            same = bool((np.abs(answer - result[1]) <= tolerance).all())
+            agreed &= same
+            verdict = "agree" if same else f"differ: {answer} and {result[1]}"
+            cells = (
+                name,
+                f"{seconds:.3g} s",
+                peer,
+                f"{result[0]:.3g} s",
+                f"{result[0] / seconds:.3g}×",
+                f"{goal:.3g}×",
+                verdict,
+            )
+            print(f"| {' | '.join(cells)} |", flush=True)
+    return not agreed
+
+
+if __name__ == "__main__":
+    with TWO_CORES.runner:
+        sys.exit(main(" ".join(sys.argv[1:])))
