@@ -18,7 +18,7 @@ from lifefit.errors import counted
 from lifefit.output.saving import TABLE_SUFFIXES, check_target, json_document
 from lifefit.reading.files import OPTIONS, read_file
 from lifefit.reading.frames import Frame
-from lifefit.running.runner import available_cores
+from lifefit.running.runner import default_runner
 from lifefit_cli.flags import Format
 from lifefit_cli.main import INTERRUPTED
 from lifefit_cli.screen import Screen
@@ -71,7 +71,7 @@ class Invocation:
         return registry
 
     def session(self) -> Session:
-        jobs = available_cores() if self.jobs is None else self.jobs
+        jobs = default_runner().jobs if self.jobs is None else self.jobs
         runner = self._open.enter_context(Runner(jobs, self.cluster, self.screen.progress.update))
         seed: dict[str, Any] = {} if self.seed is None else {"seed": self.seed}
         session = Session(

@@ -1,5 +1,6 @@
 """The entry point. It imports little, so that Ctrl-C is answered cleanly from the first moment."""
 
+import gc
 import io
 import os
 import sys
@@ -12,6 +13,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    gc.set_threshold(200_000)  # start-up makes many objects and no garbage
     try:
         from lifefit_cli.commands import app
 

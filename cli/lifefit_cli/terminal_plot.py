@@ -105,7 +105,9 @@ class _PanelPlot:
             ):
                 if ys[0] != ys[1]:
                     across = np.linspace(xs[0], xs[1], 2 + int(2 * self.width * np.ptp(xs)))
-                    grid = np.meshgrid(across, np.linspace(ys[0], ys[1], 2 + int(2 * _HEIGHT * np.ptp(ys))))
+                    grid = np.meshgrid(
+                        across, np.linspace(ys[0], ys[1], 2 + int(2 * _HEIGHT * np.ptp(ys)))
+                    )
                     self._put(grid[0].ravel(), grid[1].ravel(), symbol, style)
         else:
             edges = {"band": [(x, y), (series.other, y)], "area": [(x, y), (x, series.other)]}

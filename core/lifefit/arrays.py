@@ -27,6 +27,15 @@ def quiet(function: Callable[_P, _R]) -> Callable[_P, _R]:
     return silenced
 
 
+@functools.cache
+def keep_freed_memory() -> None:
+    """Free one large array, after which glibc stops handing smaller ones back to the system.
+
+    Otherwise every temporary array costs page faults, which can double the time of a chunk.
+    """
+    np.empty(30_000_000, dtype=np.uint8)
+
+
 def take(array: Array, members: Array) -> Array:
     """The given members of `array`. One with a single row is shared by all, and stays whole."""
     return array if len(array) == 1 else array[members]
@@ -42,8 +51,10 @@ def pack(keep: Array, values: Array, filler: Array) -> Array:
     values = np.broadcast_to(values, keep.shape)
     if keep.all():
         return values
+    if len(keep) == 1 and not values.strides[1]:  # one value for all
+        return values[:, : np.count_nonzero(keep)]
     if len(keep) == 1:
-        return values[keep][None]
+        return values.compress(keep[0], axis=1)
     lengths = keep.sum(axis=1)
     packed = np.empty((len(keep), lengths.max()), dtype=values.dtype)
     packed[:] = filler
@@ -60,6 +71,13 @@ def log1mexp(log_value: Array) -> Array:
     """ln(1 − exp(x)) for x ≤ 0, accurate at both ends."""
     near_zero = log_value > -0.693
     return np.where(near_zero, np.log(-np.expm1(log_value)), np.log1p(-np.exp(log_value)))
+
+
+def row_max(values: Array) -> Array:
+    """The maximum over the last axis. numpy is slow along a short one, so that is put first."""
+    if values.shape[-1] < 64 < values.size // max(values.shape[-1], 1):
+        return np.ascontiguousarray(np.moveaxis(values, -1, 0)).max(axis=0)
+    return values.max(axis=-1)
 
 
 def straight_line(x: Array, y: Array, weight: Array = 1.0) -> tuple[Array, Array]:

@@ -43,7 +43,8 @@ class Scheme:
 
 
 def lifetimes(law: Law, shape: tuple[int, int], rng: np.random.Generator) -> Array:
-    return np.clip(law.draw(rng, shape), -1e300, 1e300)
+    times = law.draw(rng, shape)
+    return times if np.isfinite(times).all() else np.clip(times, -1e300, 1e300)
 
 
 def failures_before(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import functools
 import math
 import numbers
 from collections.abc import Mapping, Sequence
@@ -141,12 +142,7 @@ class Plugin:
 
     def options(self) -> dict[str, Option[Any]]:
         """The options that scripts may set."""
-        return {
-            name: value
-            for owner in reversed(type(self).__mro__)
-            for name, value in vars(owner).items()
-            if isinstance(value, Option)
-        }
+        return dict(_declared(type(self).__mro__))
 
     def configured(self, options: Mapping[str, Any], registry: Registry) -> Self:
         """A copy with these options checked and set."""
@@ -166,6 +162,12 @@ class Plugin:
 
     def __repr__(self) -> str:
         return f"<{self.kind} {self.label}>"
+
+
+@functools.cache
+def _declared(classes: tuple[type, ...]) -> dict[str, Option[Any]]:
+    attributes = (pair for owner in reversed(classes) for pair in vars(owner).items())
+    return {name: value for name, value in attributes if isinstance(value, Option)}
 
 
 def spell(value: Any) -> str:

@@ -1,7 +1,17 @@
 """Everything that a plugin needs. The bundled plugins import nothing else from lifefit."""
 
 from lifefit import limits
-from lifefit.arrays import Array, dot, log1mexp, pack, pick, solve_positive, straight_line, take
+from lifefit.arrays import (
+    Array,
+    dot,
+    log1mexp,
+    pack,
+    pick,
+    row_max,
+    solve_positive,
+    straight_line,
+    take,
+)
 from lifefit.errors import OptionError, Unsupported
 from lifefit.estimation.coordinates import Coordinates
 from lifefit.estimation.estimates import Estimates
@@ -79,6 +89,7 @@ __all__ = [
     "pick",
     "replicate",
     "risk_table",
+    "row_max",
     "solve_positive",
     "straight_cdf",
     "straight_line",

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from lifefit import limits
-from lifefit.arrays import Array, dot, take
+from lifefit.arrays import Array, dot, row_max, take
 from lifefit.covariates import Covariates
 from lifefit.errors import DataError, counted
 
@@ -50,15 +50,17 @@ class Sample:
         origin: Origin | None = None,
     ) -> None:
         self.origin = origin or Origin()
-        self.lower = self.upper = _numbers(lower, "lower")
+        self.lower = _numbers(lower, "lower")
         rows = self.lower.shape[1]
         if upper is not None:
             self.upper = _numbers(upper, "upper", rows)
-            self.upper[~np.isfinite(self.upper)] = np.inf
+            self.upper[~(self.upper > -np.inf)] = np.inf
         else:
             self.upper = np.where(np.isfinite(self.lower), self.lower, np.inf)
-        self.lower[~np.isfinite(self.lower)] = -np.inf
-        self.count = np.ones((1, rows)) if count is None else _numbers(count, "count", rows)
+        self.lower[~(self.lower < np.inf)] = -np.inf
+        self.count = (
+            np.broadcast_to(1.0, (1, rows)) if count is None else _numbers(count, "count", rows)
+        )
         self.entry = None if entry is None else _numbers(entry, "entry", rows)
         if covariates is not None and not isinstance(covariates, Covariates):
             covariates = Covariates.with_intercept(
@@ -89,10 +91,11 @@ class Sample:
             "the lower end is above the upper end.",
             "Are the two columns swapped?",
         )
-        self._refuse(
-            ~(self.count >= 0) | (self.count != np.floor(self.count)),
-            "the count is not a whole number of units, 0 or more.",
-        )
+        if not self.unweighted:
+            self._refuse(
+                ~(self.count >= 0) | (self.count != np.floor(self.count)),
+                "the count is not a whole number of units, 0 or more.",
+            )
         if not self.n.all():
             raise DataError("There are no lifetimes in these data.")
         if self.n.max() > limits.UNITS:
@@ -162,7 +165,7 @@ class Sample:
         """The largest of `values` among the rows of each member that hold a unit."""
         if not self.unweighted:
             values = np.where(self.count > 0, values, -np.inf)
-        return np.broadcast_to(values.max(axis=1), self.size)
+        return np.broadcast_to(row_max(values), self.size)
 
     def take(self, members: Array) -> Sample:
         """The batch of the given members."""

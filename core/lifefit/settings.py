@@ -11,7 +11,7 @@ import numpy as np
 from lifefit.errors import OptionError
 from lifefit.options import Option, check_options
 from lifefit.registry import Registry, default_registry
-from lifefit.running.runner import Runner
+from lifefit.running.runner import Runner, default_runner
 
 OPTIONS: dict[str, Option[Any]] = {
     "seed": Option(1, "seed of every random stream", low=0, high=2**63),
@@ -26,7 +26,7 @@ class Settings:
     level: float = 0.95
     alpha: float = 0.05
     registry: Registry = field(default_factory=default_registry, repr=False)
-    runner: Runner = field(default_factory=Runner, repr=False)
+    runner: Runner = field(default_factory=default_runner, repr=False)
 
     def __post_init__(self) -> None:
         checked = check_options("set", OPTIONS, {name: getattr(self, name) for name in OPTIONS})
@@ -39,4 +39,4 @@ class Settings:
     def rng(self, *key: str | int) -> np.random.Generator:
         """The random stream with this name. It depends on nothing but the seed and the key."""
         spawn_key = [zlib.crc32(part.encode()) if isinstance(part, str) else part for part in key]
-        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=spawn_key))
+        return np.random.Generator(np.random.SFC64(np.random.SeedSequence(self.seed, spawn_key=spawn_key)))

@@ -90,7 +90,9 @@ class Design:
                 )
             for parts in itertools.product(*reversed(codings)):
                 factors = [v.values if code is None else v.values == code for _, v, code in parts]
-                columns[":".join(part[0] for part in reversed(parts))] = np.prod(factors, axis=0, dtype=float)
+                columns[":".join(part[0] for part in reversed(parts))] = np.prod(
+                    factors, axis=0, dtype=float
+                )
         return Covariates(tuple(columns), np.column_stack(list(columns.values())))
 
     def at(self, values: Mapping[str, Any]) -> dict[str, float]:

@@ -124,7 +124,11 @@ class ScriptCompleter(Completer):
             return self._columns(with_functions=keyword == "to")
         if call:
             return self._inside(keyword, call, words)
-        named = {"on": [*scope.data], "of": [*scope.fits, *scope.studies], "from": [*scope.fits]}.get(keyword, [])
+        named = {
+            "on": [*scope.data],
+            "of": [*scope.fits, *scope.studies],
+            "from": [*scope.fits],
+        }.get(keyword, [])
         listed = {name: word.summary for name, word in self.lists.get(keyword, {}).items()}
         return (
             listed

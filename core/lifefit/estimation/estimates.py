@@ -30,8 +30,9 @@ class Estimates:
     @classmethod
     def found(cls, params: Array, message: str = "", optimizer: str | None = None) -> Estimates:
         size = len(params)
-        status = np.zeros(size, dtype=np.int8)
-        return cls(np.array(params), status, np.full(size, message, dtype=object), optimizer)
+        messages = np.empty(size, dtype=object)
+        messages.fill(message)
+        return cls(np.array(params), np.zeros(size, dtype=np.int8), messages, optimizer)
 
     @classmethod
     def missing(cls, size: int, parameters: int, status: Status, message: str) -> Estimates:
@@ -41,12 +42,13 @@ class Estimates:
 
     @property
     def ok(self) -> Array:
-        return self.status == Status.OK
+        return self.status == Status.OK.value
 
     def reject(self, members: Array, message: str, status: Status = Status.NO_ESTIMATE) -> None:
         """Mark members as having no estimate, unless they already have a reason."""
-        members = members & self.ok
-        self.params[members], self.status[members], self.message[members] = np.nan, status, message
+        if (members := members & self.ok).any():
+            self.params[members], self.status[members] = np.nan, status.value
+            self.message[members] = message
 
     def annotate(self, members: Array, message: str) -> None:
         """Add a remark to members that have an estimate."""

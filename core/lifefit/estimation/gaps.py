@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import functools
+from collections.abc import Callable
 from typing import Self
 
 import numpy as np
 
-from lifefit.arrays import Array, pick
+from lifefit.arrays import CACHE_VALUES, Array, pick, row_max
 from lifefit.estimation.coordinates import Coordinates
 from lifefit.estimation.evidence import Evidence
 from lifefit.estimation.objective import Objective
 from lifefit.families.law import Law
 from lifefit.families.location_scale import straight_cdf, straighten, unstraighten
+from lifefit.nonparametric.ecdf import Checkpoints
 
 
 class GapObjective(Objective):
@@ -38,32 +41,29 @@ class GapObjective(Objective):
         return self.checkpoints.gaps(Law(self.family, params).cdf(self.checkpoints.times))
 
     def evaluate(self, params: Array) -> Array:
-        return self.gaps(params).max(axis=-1)
+        return row_max(self.gaps(params))
 
-    def below(self, x: Array, ceiling: Array, best: Array) -> Array:
+    def pruned(self, best: Array) -> Callable[[Array, Array], Array]:
         """One gap above the ceiling settles a point, and it is mostly where `best` has its own."""
-        points = self.checkpoints
+        order = np.argsort(-np.nan_to_num(self.gaps(self.coordinates.params(best)), nan=-1), axis=1)
+        points = [pick(array, order) for array in vars(self.checkpoints).values()]
+        return functools.partial(self._below, points)
+
+    def _below(self, points: list[Array], x: Array, ceiling: Array) -> Array:
         params = self.coordinates.params(x)
         alive = np.flatnonzero(self.coordinates.model.valid(params))
-        params = params.reshape(-1, params.shape[-1])
-        for columns in self._telling_checkpoints(best).T:
-            members = alive % self.size
-            time, before, after = (
-                pick(array, columns[:, None])[members] for array in vars(points).values()
-            )
-            cdf = Law(self.family, params[alive]).cdf(time)
-            alive = alive[np.maximum(cdf - before, after - cdf)[:, 0] <= ceiling[members]]
+        params, largest = params.reshape(-1, params.shape[-1]), np.zeros(len(alive))
+        start = 0
+        while start < points[0].shape[1] and len(alive):
+            width = 1 if start < 4 else min(start + 2, 1 + 8 * CACHE_VALUES // len(alive))
+            members, law = alive % self.size, Law(self.family, params.take(alive, axis=0))
+            own = Checkpoints(*(a[:, start : start + width].take(members, axis=0) for a in points))
+            largest = np.maximum(largest, row_max(own.gaps(law.cdf(own.times))))
+            kept = np.flatnonzero(largest <= ceiling.take(members))
+            alive, largest, start = alive.take(kept), largest.take(kept), start + width
         values = np.full(len(params), np.inf)
-        stride = max(1, 100_000 // points.times.shape[1])
-        for at in range(0, len(alive), stride):
-            rows = alive[at : at + stride]
-            own = points.take(rows % self.size)
-            values[rows] = own.gaps(Law(self.family, params[rows]).cdf(own.times)).max(axis=-1)
-        return np.where(np.isnan(values), np.inf, values).reshape(x.shape[:-1])
-
-    def _telling_checkpoints(self, best: Array) -> Array:
-        gaps = np.nan_to_num(self.gaps(self.coordinates.params(best)), nan=-np.inf)
-        return np.argsort(-gaps, axis=1)[:, : self.dimension + 1]
+        values[alive] = largest
+        return values.reshape(x.shape[:-1])
 
     def straight(self, x: Array) -> Array:
         """The fitted CDF at the checkpoints, on the axis where it is most nearly linear in x.

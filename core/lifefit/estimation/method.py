@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,18 @@ from lifefit.estimation.model import Model
 from lifefit.estimation.problem import Problem
 from lifefit.protocols import Estimator, Optimizer, refusal_of_extras
 from lifefit.registry import describe
+
+
+@dataclass(frozen=True)
+class Chunks:
+    """The sizes of `count` nearly equal chunks."""
+
+    members: int
+    count: int
+
+    def __iter__(self) -> Iterator[int]:
+        size, larger = divmod(self.members, self.count)
+        return (size + (index < larger) for index in range(self.count))
 
 
 @dataclass(frozen=True)
@@ -35,10 +48,11 @@ class Method:
         """Names this method's random stream, so that other fits in a script do not shift it."""
         return self.model.family.name, self.estimator.label
 
-    def chunk_size(self, rows: int) -> int:
-        """How many members to fit at once. It must not depend on the number of workers."""
+    def chunks(self, members: int, rows: int, most: int = 4096) -> Chunks:
+        """How to cut up a batch. This must not depend on the number of workers."""
         width = self.optimizer.width if self.optimizer else 1
-        return max(1, min(CACHE_VALUES // rows, 8 * CACHE_VALUES // (rows * width), 4096))
+        size = max(1, min(CACHE_VALUES // rows, 5 * CACHE_VALUES // (rows * width), most))
+        return Chunks(members, -(-members // size))
 
     @quiet
     def apply(self, data: Evidence, rng: np.random.Generator) -> Estimates:

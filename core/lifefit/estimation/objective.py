@@ -83,12 +83,12 @@ class Objective:
         values = self.evaluate(params)
         return np.where(self.coordinates.model.valid(params) & ~np.isnan(values), values, np.inf)
 
-    def below(self, x: Array, ceiling: Array, best: Array) -> Array:
-        """As a call, but a value above the member's `ceiling` may be given as inf.
+    def pruned(self, best: Array) -> Callable[[Array, Array], Array]:
+        """A function of x and each member's ceiling, which may give inf for values above that.
 
-        `best` is a good x for each member, which may show where to look first.
+        `best` is a good x for each member, and may show where to look first.
         """
-        return self(x)
+        return lambda x, ceiling: self(x)
 
     def derivatives(self, x: Array) -> tuple[Array, Array, Array]:
         """Value, gradient and Hessian at x, of shape (members, dimension)."""

@@ -61,10 +61,13 @@ class Search:
 
     def run(self) -> Estimates:
         best = self._minimize(self.optimizer, self.objective)
-        if self.optimizer.local and not self.objective.unimodal:
+        if self.optimizer.local and not self.objective.unimodal and not best.proved.all():
             for start in self.other_starts:
-                objective = self._objective(self.everyone, start.params, start.times)
-                self._keep_better(best, self.everyone, self._minimize(self.optimizer, objective))
+                members = self.everyone[~best.proved]
+                objective = self._objective(members, start.params[members], start.times)
+                self._keep_better(best, members, self._minimize(self.optimizer, objective))
+                if best.proved.all():
+                    break
         if not self.final:
             self._resume(best, self.everyone)
         limits = self._find_limits(best)

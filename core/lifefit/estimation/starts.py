@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifefit.arrays import Array, dot, pack, pick
+from lifefit.arrays import Array, dot, pack, pick, row_max
+from lifefit.estimation.blocks import Block
 from lifefit.estimation.evidence import Evidence
 from lifefit.estimation.matching import match, search_for
 from lifefit.estimation.model import Model
@@ -105,32 +106,39 @@ def _line_through_rows(model: Model, data: Evidence) -> Array:
     law, blocks = family.standard, [b for b in data.blocks(family) if b.kind != "entry"]
     free = family.support.free
     size = data.sample.size
-    y, weight = (
-        np.concatenate([np.broadcast_to(a, (size, a.shape[1])) for a in arrays], axis=1)
-        for arrays in (
-            [free(b.time) if b.end is None else (free(b.time) + free(b.end)) / 2 for b in blocks],
-            [b.weight for b in blocks],
-        )
-    )
-    n = weight.sum(axis=1)
+    rows = [
+        (b, free(b.time) if b.end is None else (free(b.time) + free(b.end)) / 2) for b in blocks
+    ]
+    n = sum(block.weight.sum(axis=1) for block in blocks) + np.zeros(size)
     held, held_sigma = model.line(model.with_fixed(np.ones((size, len(model.names)))))
     located = family.location in family.fixed
+    level: Array = 1.0  # the coefficients that raise every row by 1
     if model.coefficients:
-        design, root = np.concatenate([b.design for b in blocks]), np.sqrt(weight[0])[:, None]
-        reach = 1 / np.linalg.norm(design, axis=0)
-        targets = np.column_stack([y[0], np.ones(len(design))])
-        solved = np.linalg.lstsq(design * reach * root, targets * root)[0].T * reach
-        coefficients, level, residual = solved[:1], solved[1:], y - solved[:1] @ design.T
+        coefficients, level = _regression_through(rows)
     else:
-        coefficients = held if located else (dot(y, weight) / n)[:, None]
-        level, residual = 1.0, y - coefficients
-    furthest = np.where(weight > 0, residual, -np.inf).max(axis=1)
+        coefficients = held if located else (sum(b.total(y) for b, y in rows) / n)[:, None]
+    squares, furthest, largest = np.zeros(size), np.full(size, -np.inf), np.zeros(size)
+    for block, y in rows:
+        residual = y - (coefficients if block.design is None else coefficients @ block.design.T)
+        squares += block.total(residual * residual)
+        furthest = np.maximum(furthest, row_max(np.where(block.weight > 0, residual, -np.inf)))
+        largest = np.maximum(largest, np.abs(y[:, 0]))
     reach_z = law.invert(-np.log(n) - 3)
     sigma = held_sigma
     if family.spread is not None and family.spread not in family.fixed:
-        sigma = np.sqrt(dot(residual * residual, weight) / n) / law.sd
+        sigma = np.sqrt(squares / n) / law.sd
         sigma = np.maximum(sigma, furthest / (reach_z - (0 if located else law.mean)))
-        fallback = 1.0 if family.support.bounded else np.abs(y).max(axis=1) + 1e-100
-        sigma = np.where(sigma > 1e-14 * np.abs(y).max(axis=1), sigma, fallback)
+        fallback = 1.0 if family.support.bounded else largest + 1e-100
+        sigma = np.where(sigma > 1e-14 * largest, sigma, fallback)
     shift = 0 * sigma if located else np.maximum(-law.mean * sigma, furthest - reach_z * sigma)
     return model.with_fixed(model.from_line(coefficients + level * shift[:, None], sigma))
+
+
+def _regression_through(rows: list[tuple[Block, Array]]) -> tuple[Array, Array]:
+    """The least-squares coefficients of the times, and of a constant."""
+    design = np.concatenate([block.design for block, _ in rows])
+    root = np.sqrt(np.concatenate([block.weight[0] for block, _ in rows]))[:, None]
+    targets = np.column_stack([np.concatenate([y[0] for _, y in rows]), np.ones(len(design))])
+    reach = 1 / np.linalg.norm(design, axis=0)
+    solved = np.linalg.lstsq(design * reach * root, targets * root)[0].T * reach
+    return solved[:1], solved[1:]

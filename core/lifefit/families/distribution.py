@@ -32,6 +32,9 @@ class Distribution(Plugin):
     support: Range = POSITIVE
     #: Whether the density is finite and positive at time 0, so that a failure there is possible.
     fails_at_zero = False
+    #: For two parameters: whether the CDFs of any two members cross at most once. `mkse` can then
+    #: prove a minimum, and needs no further starts.
+    crosses_once = False
     #: What the family turns into at an edge, for messages: {"shape → 0": "exponential"}.
     limits: Mapping[str, str] = {}
     #: The parameters that the user holds fixed. They are a family's only options.

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifefit.arrays import Array, log1mexp, quiet, take
+from lifefit.arrays import Array, quiet, take
 from lifefit.errors import OptionError, listing
 from lifefit.families import numerical
 from lifefit.families.distribution import Distribution
@@ -74,7 +74,7 @@ class Law:
         logsf = self.logsf(t)
         if (logsf > -1e-280).any():
             return self.logcdf(t), logsf
-        return log1mexp(logsf), logsf
+        return np.log(-np.expm1(logsf)), logsf
 
     @quiet
     def invert(self, logsf: Array) -> Array:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from lifefit.arrays import Array
 
@@ -37,7 +37,7 @@ class Range:
             return self.low + np.exp(free) if self.bounded else free
         if math.isinf(self.low):
             return self.high - np.exp(-free)
-        return self.low + (self.high - self.low) * special.expit(free)
+        return self.low + (self.high - self.low) * scipy.special.expit(free)
 
     def stretch(self, value: Array) -> Array:
         """d value / d free."""

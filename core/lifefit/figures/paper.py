@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import special
+import scipy
 
 from lifefit.arrays import Array
 from lifefit.families.location_scale import LocationScale
@@ -41,7 +41,7 @@ def _points(subject: Subject, fit: Fit) -> tuple[Array, Array]:
     shown = (points.weight[0] > 0) & support.holds(points.time[0])
     time, p = points.time[0, shown], points.p[0, shown]
     p = -np.expm1(np.log1p(-p) + logsf_at_entry(law, data.sample))
-    kept = distinguishable(support.free(time), special.logit(p))
+    kept = distinguishable(support.free(time), scipy.special.logit(p))
     return time[kept], p[kept]
 
 
@@ -54,7 +54,9 @@ def _panel(members: Sequence[tuple[int, Subject, Fit]], on_paper: bool) -> Panel
     ends = [0.6 * seen.min(initial=0.1), 1 - 0.6 * (1 - seen.max(initial=0.5))]
     if standard:
         ends = [min(ends[0], 0.01), max(ends[1], 0.99 if ends[1] > 0.8 else 0.7)]
-    grid: Array = special.expit(np.linspace(special.logit(ends[0]), special.logit(ends[1]), 21))
+    grid: Array = scipy.special.expit(
+        np.linspace(scipy.special.logit(ends[0]), scipy.special.logit(ends[1]), 21)
+    )
     series, times, heights = [], [], []
     for (style, subject, fit), (time, p) in zip(members, plotted, strict=True):
         law = subject.law(fit)

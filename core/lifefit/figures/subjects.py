@@ -64,9 +64,7 @@ class Subject:
     def notes(self) -> list[str]:
         if self.row is None:
             return []
-        return [
-            f"Times are moved by the regression to {self.condition or 'the mean covariates'}."
-        ]
+        return [f"Times are moved by the regression to {self.condition or 'the mean covariates'}."]
 
 
 def logsf_at_entry(law: Law, sample: Sample) -> float:

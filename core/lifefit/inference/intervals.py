@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import statistics
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import special
+import scipy
 
 from lifefit import limits
 from lifefit.arrays import CACHE_VALUES, Array
@@ -44,7 +45,7 @@ class Intervals:
 
 
 def normal_quantile(level: float) -> float:
-    return float(special.ndtri((1 + level) / 2))
+    return -statistics.NormalDist().inv_cdf((1 - level) / 2)
 
 
 def wald_intervals(targets: Targets, params: Array, errors: Array, level: float) -> Intervals:
@@ -105,8 +106,8 @@ class Bootstrap(IntervalMethod):
         parts = np.array_split(replicates.params, 1 + 50 * self.B // CACHE_VALUES)
         values = np.sort(np.concatenate([targets.working(part) for part in parts]), axis=0)
         below = ((values < working).sum(axis=0) + (values <= working).sum(axis=0) + 1) / 2
-        bias, z = special.ndtri(below / (self.B + 1)), normal_quantile(level)
-        ranks = np.rint(special.ndtr([2 * bias - z, 2 * bias + z]) * (self.B + 1)).astype(int)
+        bias, z = scipy.special.ndtri(below / (self.B + 1)), normal_quantile(level)
+        ranks = np.rint(scipy.special.ndtr([2 * bias - z, 2 * bias + z]) * (self.B + 1)).astype(int)
         ends = np.take_along_axis(values, np.clip(ranks - 1, 0, self.B - 1), axis=0)
         result = Intervals.around(targets, working, values.std(axis=0, ddof=1), ends)
         result.notes.append(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import special
+import scipy
 
 from lifefit.arrays import quiet
 from lifefit.errors import LifefitError, Unsupported
@@ -66,7 +66,10 @@ def likelihood_ratio(fit: Fit, null: Fit) -> Table:
     if not (fit.ok and null.ok and freedom > 0):
         return fit.table("tests", COLUMNS, [])
     value = max(2 * (fit.loglik - null.loglik), 0.0)
-    p_value, critical = float(special.chdtrc(freedom, value)), float(special.chdtri(freedom, alpha))
+    p_value, critical = (
+        float(scipy.special.chdtrc(freedom, value)),
+        float(scipy.special.chdtri(freedom, alpha)),
+    )
     note = (
         f"likelihood_ratio tests the covariates against ~ 1, on {freedom} df: "
         "rejection means that they matter."

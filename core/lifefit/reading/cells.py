@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import re
 import unicodedata
@@ -80,6 +81,7 @@ def bounds(cell: str, decimal: Decimal) -> tuple[float, float] | None:
     return None
 
 
+@functools.lru_cache(maxsize=4096)  # finding the layout asks about the same cells again and again
 def is_number(cell: str) -> bool:
     """Whether it is a number, marked or not, in either notation."""
     return not is_missing(cell) and (bounds(cell, ".") or bounds(cell, ",")) is not None

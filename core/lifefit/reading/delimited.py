@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
-import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,21 +13,23 @@ from lifefit import limits
 from lifefit.arrays import Array
 from lifefit.errors import DataError, counted
 from lifefit.reading import cells, vocabulary
+from lifefit.reading.cells import Decimal
 from lifefit.reading.frames import text_array
 from lifefit.reading.heading import filled_width
+from lifefit.reading.regular_blocks import split_regular
 from lifefit.reading.separators import LOOSE, ONE_COLUMN, SPACES, split
 
-FIRST_BLOCK = 20_000
-_BLOCK = 1_000_000
+_FIRST_BLOCK = 4000
+_BLOCK = 400_000
 _TRAILING_COMMENT = re.compile(r"[ \t]#")
 
 
 def blocks(text: str, start: int) -> Iterator[str]:
     """Whole lines, and whole quoted cells. The first block is small: it shows what to expect."""
-    size = FIRST_BLOCK
+    size = _FIRST_BLOCK
     while start < len(text):
         end = text.find("\n", start + size) + 1 or len(text)
-        quotes = text.count('"', start, end)
+        quotes = text.count('"', start, end) if text.find('"', start, end) >= 0 else 0
         for _ in range(1000):
             if quotes % 2 == 0 or end == len(text):
                 break
@@ -66,64 +67,39 @@ class RowReader:
     separator: str
     width: int | None
     comment_marks: tuple[str, ...]
-    #: Whether a dot is known to be the decimal mark.
-    point: bool
+    #: The decimal mark, if it is known.
+    decimal: Decimal | None
     next_line: int
     parts: list[list[Array]] = field(default_factory=list)
     rows: list[Array] = field(default_factory=list)
     comments: int = 0
-    _types: list[str] = field(default_factory=list)
+    _numeric: list[bool] = field(default_factory=list)
 
     def read(self, text: str, start: int) -> None:
         self.parts = [[] for _ in range(self.width or 1)]
         for block in blocks(text, start):
-            lines = block.removesuffix("\n").split("\n")
-            numbers, columns = self._quickly(block, lines) or self._carefully(lines)
-            self.next_line += len(lines)
+            numbers, columns = self._quickly(block) or self._carefully(block)
             if len(numbers):
                 self.rows.append(numbers)
                 for own, part in zip(self.parts, columns, strict=True):
                     own.append(part)
-                self._types = self._types or [_type_for(part) for part in columns]
+                self._numeric = self._numeric or [_holds_numbers(part) for part in columns]
             if sum(map(len, self.rows)) > limits.ROWS:
                 raise DataError(f"{self.name} has more than the limit of {limits.ROWS:,} rows.")
 
-    def _quickly(self, block: str, lines: list[str]) -> tuple[Array, list[Array]] | None:
-        """numpy's parser, for a block that is as regular as the first. None if it is not."""
-        unusual = any(mark in block for mark in self.comment_marks) or (
-            "." in block and not self.point
-        )
-        if not self._types or self.separator == LOOSE or self.width is None or unusual:
+    def _quickly(self, block: str) -> tuple[Array, list[Array]] | None:
+        separator = "\n" if self.separator == ONE_COLUMN else self.separator
+        commented = any(mark[0] in block and mark in block for mark in self.comment_marks)
+        regular = self.width is not None and len(separator) == 1 and separator.isascii()
+        if not self._numeric or not regular or commented or (separator == SPACES and "\t" in block):
             return None
-        table = self._load(lines)
-        if table is None and self.separator not in (SPACES, ONE_COLUMN):
-            if '"' in block and any(kind != "f8" for kind in self._types):
-                return None
-            table = self._load(_gaps_filled(lines, self.separator))
-        if table is None or len(table) != len(lines):
+        if (columns := split_regular(block, separator, self._numeric, self.decimal)) is None:
             return None
-        columns = [np.ascontiguousarray(table[name]) for name in table.dtype.names or ()]
-        for index, column in enumerate(columns):
-            if column.dtype.kind != "f":
-                longest = int(np.strings.str_len(column).max())
-                if longest == column.itemsize // 4:  # perhaps cut short
-                    return None
-                columns[index] = column.astype(f"U{max(longest, 1)}")
-            elif np.isinf(column).any() and "inf" not in block.lower():  # overflow, not infinity
-                return None
-        return np.arange(self.next_line, self.next_line + len(lines), dtype=np.int32), columns
+        first, self.next_line = self.next_line, self.next_line + len(columns[0])
+        return np.arange(first, self.next_line, dtype=np.int32), columns
 
-    def _load(self, lines: list[str]) -> Array | None:
-        delimiter = {SPACES: None, ONE_COLUMN: "\x1f"}.get(self.separator, self.separator)
-        types = [(f"c{index}", kind) for index, kind in enumerate(self._types)]
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                return np.loadtxt(lines, types, None, delimiter, ndmin=1, quotechar='"')
-        except ValueError:
-            return None
-
-    def _carefully(self, lines: list[str]) -> tuple[Array, list[Array]]:
+    def _carefully(self, block: str) -> tuple[Array, list[Array]]:
+        lines = block.removesuffix("\n").split("\n")
         numbers, rows = [], []
         for number, row in self._records(lines):
             if self.width is None:
@@ -135,6 +111,7 @@ class RowReader:
                 rows.append(
                     row if len(row) == self.width else self._fitted(row, number, self.width)
                 )
+        self.next_line += len(lines)
         columns = [text_array(column) for column in zip(*rows, strict=True)]
         return np.array(numbers, dtype=np.int32), columns
 
@@ -185,19 +162,5 @@ class RowReader:
         )
 
 
-def _type_for(part: Array) -> str:
-    texts: Sequence[str] = part.tolist()
-    if all(
-        text in ("", "NA") or (re.fullmatch(r" *[-+.\deE]+ *", text) and cells.is_number(text))
-        for text in texts
-    ):
-        return "f8"
-    return f"U{min(max(map(len, texts)) + 8, 200)}"
-
-
-def _gaps_filled(lines: list[str], separator: str) -> list[str]:
-    text = f"\n{chr(10).join(lines)}\n"
-    for gap in ("", "NA") if "NA" in text else ("",):
-        for left, right in ((separator, separator),) * 2 + ((separator, "\n"), ("\n", separator)):
-            text = text.replace(left + gap + right, f"{left}nan{right}")
-    return text[1:-1].split("\n")
+def _holds_numbers(part: Array) -> bool:
+    return all(cells.is_number(text) or cells.is_missing(text) for text in part[:100].tolist())

@@ -14,7 +14,7 @@ from lifefit.errors import DataError, counted, listing, suggest
 from lifefit.reading import cells
 from lifefit.reading.cells import Decimal
 
-_SAMPLED_CELLS = 2000
+_SAMPLED_CELLS = 300
 _PEELED_LEVELS = 8
 
 

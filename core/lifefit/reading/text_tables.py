@@ -19,7 +19,7 @@ from lifefit.reading.heading import Heading, describe_skipped, filled_width, fin
 from lifefit.reading.layout import column_names, is_list
 from lifefit.reading.separators import LOOSE, SPACES, find_separator, split
 
-_HEAD_LINES = 150
+_HEAD_LINES = 120
 _HEAD_CHARACTERS = 20_000  # of a single line
 
 
@@ -41,6 +41,16 @@ def _lines(text: str) -> Iterator[_Line]:
             yield _Line(number, found.start(), line)
 
 
+def _head(text: str) -> list[_Line]:
+    """Enough lines to see the layout, however many comments come first."""
+    head, others = [], 0
+    for line in itertools.islice(_lines(text), 100 * _HEAD_LINES):
+        head.append(line)
+        if (others := others + (not is_comment(line.text, ("#", "//")))) > _HEAD_LINES:
+            break
+    return head
+
+
 def _comment_marks(head: Sequence[_Line]) -> tuple[str, ...]:
     """`#` begins a comment, unless the rows begin with it, as they do with a serial like #17."""
     serials = sum(bool(re.match(r"#\w+[,;\t]", line.text)) for line in head)
@@ -50,7 +60,7 @@ def _comment_marks(head: Sequence[_Line]) -> tuple[str, ...]:
 def read_text(
     text: str, name: str, separator: str | None, decimal: Decimal | None, layout: str | None
 ) -> Frame:
-    head = list(itertools.islice(_lines(text), 20 * _HEAD_LINES))
+    head = _head(text)
     if head and (declared := re.fullmatch(r'"?sep=(.)"?[,;\s]*', head[0].text, re.IGNORECASE)):
         separator, head = separator or declared[1], head[1:]
     marks = _comment_marks(head)
@@ -76,8 +86,8 @@ def read_text(
         raise DataError(f"{name} has more than the limit of {limits.COLUMNS:,} columns.")
     proofs = cells.decimal_evidence(cell for row in body for cell in row[:50])[0]
     usual = next(iter(proofs)) if len(proofs) == 1 else None
-    point = (decimal or usual or ("." if separator == "," else "")) == "."
-    reader = RowReader(name, separator, None if listed else len(names), marks, point, first.number)
+    known: Decimal | None = decimal or usual or ("." if separator == "," else None)
+    reader = RowReader(name, separator, None if listed else len(names), marks, known, first.number)
     reader.read(text, first.start)
     notes = describe_skipped([line.number for line in lines], heading)
     if reader.comments:

@@ -7,12 +7,14 @@ import functools
 import itertools
 import os
 import signal
+import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor
 from typing import Any, Self, TypeVar
 
 from lifefit import limits
+from lifefit.arrays import keep_freed_memory
 from lifefit.errors import LifefitError, OptionError
 from lifefit.running.shipping import packed
 
@@ -22,11 +24,19 @@ Progress = Callable[[str, int, int], None]
 
 _SECONDS_WORTH_STARTING_WORKERS = 1.5
 _SECONDS_WORTH_SENDING = 0.05
+_IDLE_SECONDS = 120
 
 
 def available_cores() -> int:
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+@functools.cache
+def default_runner() -> Runner:
+    """Every core, unless this process is itself one of several workers."""
+    in_worker = "multiprocessing" in sys.modules and sys.modules["multiprocessing"].parent_process()
+    return Runner(1 if in_worker else min(available_cores(), limits.JOBS))
 
 
 class Runner:
@@ -42,6 +52,7 @@ class Runner:
             raise OptionError(f"jobs must be between 1 and {limits.JOBS}.")
         self.jobs, self.progress = jobs, progress
         self._pool: Any = None
+        self._last_was_long = False
         self._cluster = None
         if cluster is not None:
             from lifefit.running.cluster import Cluster
@@ -68,13 +79,17 @@ class Runner:
             cluster = self._cluster
             yield from _in_order(cluster.executor, tasks, cluster.window(), cluster.result)
             return
+        keep_freed_memory()
         started = time.perf_counter()
+        if self._pool and self._last_was_long and total > 1:
+            yield from self._on_workers(tasks)
         for done, task in enumerate(tasks, start=1):
             yield task()
             ahead = (time.perf_counter() - started) / done * (total - done)
             worth = _SECONDS_WORTH_SENDING if self._pool else _SECONDS_WORTH_STARTING_WORKERS
             if self.jobs > 1 and total - done > 1 and ahead > worth:
                 yield from self._on_workers(tasks)
+        self._last_was_long = time.perf_counter() - started > 4 * _SECONDS_WORTH_SENDING
 
     def _on_workers(self, tasks: Iterator[Callable[[], T]]) -> Iterator[T]:
         if self._pool is None:
@@ -83,7 +98,9 @@ class Runner:
             one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
             # Ctrl-C reaches the whole process group, and only the parent should answer it.
             deaf = functools.partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
-            self._pool = loky.ProcessPoolExecutor(self.jobs, initializer=deaf, env=one_thread)
+            self._pool = loky.ProcessPoolExecutor(
+                self.jobs, timeout=_IDLE_SECONDS, initializer=deaf, env=one_thread
+            )
         try:
             yield from _in_order(self._pool, tasks, 4 * self.jobs, lambda future: future.result())
         except BaseException as error:

@@ -29,6 +29,7 @@ def packed(task: Callable[[], Any]) -> tuple[Callable[..., tuple[bool, Any]], by
             if found != expected:
                 return False, f"A worker has {PACKAGE} {found}, not {expected}. Install the same."
             unpacked = pickle.loads(payload)
+            importlib.import_module("lifefit.arrays").keep_freed_memory()
         except ImportError as error:
             return False, (
                 f"A worker lacks the module {error.name}. Install the package that provides it "

@@ -81,17 +81,14 @@ def replicate(
     if (rows := scheme.rows(law, n)) > limits.SIMULATED_UNITS:
         raise Unsupported(f"A replicate would exceed the limit of {limits.SIMULATED_UNITS:,} rows.")
     stream = ("replicates", *method.key, *fit.stream)
-    plan, size = (
-        _Plan(method, law, n, scheme, statistics, fit.settings, stream),
-        method.chunk_size(rows),
+    plan = _Plan(method, law, n, scheme, statistics, fit.settings, stream)
+    sizes = method.chunks(count, rows)
+    tasks = (functools.partial(plan.run, chunk, size) for chunk, size in enumerate(sizes))
+    chunks = list(fit.settings.runner.map(tasks, sizes.count, f"bootstrap {fit.family}"))
+    values, statuses = (
+        np.concatenate([c[0] for c in chunks]),
+        np.sum([c[1] for c in chunks], axis=0),
     )
-    firsts = range(0, count, size)
-    tasks = (
-        functools.partial(plan.run, chunk, min(size, count - first))
-        for chunk, first in enumerate(firsts)
-    )
-    chunks = list(fit.settings.runner.map(tasks, len(firsts), f"bootstrap {fit.family}"))
-    values, statuses = np.concatenate([c[0] for c in chunks]), np.sum([c[1] for c in chunks], axis=0)
     notes = [f"Replicates are {scheme.describe()}."]
     if redrawn := statuses.sum() - count:
         failed = statuses[Status.FAILED]

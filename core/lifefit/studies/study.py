@@ -16,6 +16,7 @@ from lifefit.censoring import SIZE, Scheme
 from lifefit.errors import OptionError, counted, suggest
 from lifefit.estimation.estimates import Estimates
 from lifefit.estimation.evidence import Evidence
+from lifefit.estimation.method import Chunks
 from lifefit.families.distribution import Distribution
 from lifefit.families.law import Law
 from lifefit.options import Choice, Chosen, Option, check_options
@@ -67,11 +68,10 @@ class _Cell:
     n: int
     scheme: Scheme
 
-    @property
-    def chunk_size(self) -> int:
+    def chunks(self, reps: int) -> Chunks:
         plan, rows = self.kind.plan, self.scheme.rows(self.truth, self.n)
-        size = plan.methods(plan.estimators[0])[0].chunk_size(rows)
-        return min(size, _SMALL_CHUNK if self.kind.one_by_one else 1000)
+        most = _SMALL_CHUNK if self.kind.one_by_one else 1000
+        return plan.methods(plan.estimators[0])[0].chunks(reps, rows, most)
 
     @quiet
     def run(self, settings: Settings, chunk: int, size: int) -> dict[Key, Tally]:
@@ -135,25 +135,26 @@ class Study:
 
     @quiet
     def run(self, settings: Settings) -> Table:
-        firsts = [range(0, self.reps, cell.chunk_size) for cell in self.cells]
+        layout = [(cell, cell.chunks(self.reps)) for cell in self.cells]
         tasks = (
-            functools.partial(cell.run, settings, chunk, min(starts.step, self.reps - first))
-            for cell, starts in zip(self.cells, firsts, strict=True)
-            for chunk, first in enumerate(starts)
+            functools.partial(cell.run, settings, chunk, size)
+            for cell, sizes in layout
+            for chunk, size in enumerate(sizes)
         )
-        results = settings.runner.map(tasks, sum(map(len, firsts)), f"study {self.kind.name}")
+        total = sum(sizes.count for _, sizes in layout)
+        results = settings.runner.map(tasks, total, f"study {self.kind.name}")
         rows: list[Row] = []
         troubles: dict[str, int] = defaultdict(int)
-        for cell, starts in zip(self.cells, firsts, strict=True):
+        for cell, sizes in layout:
             tallies: dict[Key, Tally] = defaultdict(Tally)
-            for chunk in itertools.islice(results, len(starts)):
+            for chunk in itertools.islice(results, sizes.count):
                 for key, tally in chunk.items():
                     tallies[key] += tally
             rows.extend(self._rows(cell, tallies, troubles))
         next(results, None)  # lets the runner finish
         notes = [
             f"{counted(self.reps, 'sample')} for each truth and n, "
- f"{self.cells[0].scheme.describe()}."
+            f"{self.cells[0].scheme.describe()}."
         ]
         notes += [
             what.replace("#", counted(count, "sample"), 1) for what, count in troubles.items()

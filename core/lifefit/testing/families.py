@@ -1,7 +1,7 @@
 """The checks of a distribution plugin."""
 
 import numpy as np
-from scipy import special
+import scipy
 
 from lifefit.api import fit
 from lifefit.arrays import Array
@@ -67,7 +67,9 @@ def sampler_follows_the_cdf(family: Distribution, settings: Settings) -> None:
     require(first.shape == (3, n), "draw does not return the shape that it is asked for")
     require(first == again, "draw does not take its randomness from rng")
     gap = np.abs(-np.expm1(law.logsf(np.sort(first))) - (np.arange(n) + 0.5) / n).max()
-    require(gap < special.kolmogi(1e-6) / np.sqrt(n), f"{n} draws are {gap:.3f} away from the CDF")
+    require(
+        gap < scipy.special.kolmogi(1e-6) / np.sqrt(n), f"{n} draws are {gap:.3f} away from the CDF"
+    )
 
 
 def moments_agree_with_quantiles(family: Distribution, settings: Settings) -> None:

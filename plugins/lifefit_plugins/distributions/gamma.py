@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import special
+import scipy
 
 from lifefit.plugin import POSITIVE, Array, Distribution, Sample, straight_line
 from lifefit_plugins.distributions import incomplete_gamma
@@ -13,6 +13,7 @@ class Gamma(Distribution):
     name = "gamma"
     summary = "Gamma with mean shape · scale"
     parameters = {"shape": POSITIVE, "scale": POSITIVE}
+    crosses_once = True  # two densities cross at most twice
 
     def logsf(self, t: Array, shape: Array, scale: Array) -> Array:
         return incomplete_gamma.log_tail(shape, t / scale, upper=True)
@@ -31,8 +32,8 @@ class Gamma(Distribution):
             return super().invert(logsf, shape, scale)
         logsf, shape = np.broadcast_arrays(logsf, shape)
         early, x = logsf > -0.7, np.empty(logsf.shape)
-        x[early] = special.gammaincinv(shape[early], -np.expm1(logsf[early]))
-        x[~early] = special.gammainccinv(shape[~early], np.exp(logsf[~early]))
+        x[early] = scipy.special.gammaincinv(shape[early], -np.expm1(logsf[early]))
+        x[~early] = scipy.special.gammainccinv(shape[~early], np.exp(logsf[~early]))
         return x * scale
 
     def draw(
@@ -45,12 +46,12 @@ class Gamma(Distribution):
 
     def start(self, t: Array, p: Array) -> Sequence[Array]:
         """Match the spread of ln t, whose variance is about 1/shape + 1/shape²."""
-        log_t, z = np.log(t), special.ndtri(p)
+        log_t, z = np.log(t), scipy.special.ndtri(p)
         sigma = straight_line(z, log_t)[1]
         variance = np.where(sigma > 0, sigma, 1.0) ** 2
         shape = (1 + np.sqrt(1 + 4 * variance)) / (2 * variance)
         # The last point fixes the scale: the upper tail is the one that punishes a poor start.
-        return shape, t[:, -1] / np.maximum(special.gammaincinv(shape, p[:, -1]), 1e-200)
+        return shape, t[:, -1] / np.maximum(scipy.special.gammaincinv(shape, p[:, -1]), 1e-200)
 
     def solve(self, sample: Sample) -> Sequence[Array]:
         """Newton steps on ln(shape) − digamma(shape) = ln(mean t) − mean(ln t), in 1/shape."""
@@ -60,7 +61,7 @@ class Gamma(Distribution):
         for _ in range(3):
             r = 1 / shape
             series = r / 2 + r**2 / 12 - r**4 / 120 + r**6 / 252
-            value = np.where(r < 0.01, series, np.log(shape) - special.digamma(shape))
-            slope = np.where(r < 0.01, 0.5 + r / 6, shape**2 * special.zeta(2, shape) - shape)
+            value = np.where(r < 0.01, series, np.log(shape) - scipy.special.digamma(shape))
+            slope = np.where(r < 0.01, 0.5 + r / 6, shape**2 * scipy.special.zeta(2, shape) - shape)
             shape = 1 / (r - (value - gap) / slope)
         return shape, mean / shape

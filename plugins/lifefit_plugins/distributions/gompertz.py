@@ -16,6 +16,7 @@ class Gompertz(Distribution):
     summary = "Exponentially rising hazard: rate · exp(shape · t)"
     parameters = {"shape": POSITIVE, "rate": POSITIVE}
     fails_at_zero = True
+    crosses_once = True  # as the hazards do
     limits = {"shape → 0": "exponential", "rate → overflow": "sev"}
 
     def _log_cumulative_hazard(self, t: Array, shape: Array, rate: Array) -> Array:

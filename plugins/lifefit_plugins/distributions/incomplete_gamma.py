@@ -4,7 +4,7 @@ scipy's underflow near 1e-308, and lose digits a few standard deviations out at 
 """
 
 import numpy as np
-from scipy import special
+import scipy
 
 from lifefit.plugin import Array, log1mexp
 
@@ -23,7 +23,7 @@ def log_excess(ratio: Array) -> Array:
 
 def log_kernel(a: Array, x: Array) -> Array:
     """ln(x^a · exp(−x) / Γ(a))."""
-    direct = a * np.log(x) - x - special.gammaln(a)
+    direct = a * np.log(x) - x - scipy.special.gammaln(a)
     if not np.any(a > 50):
         return direct
     stirling = (1 / 12 - (1 / 360 - 1 / (1260 * a * a)) / (a * a)) / a
@@ -36,7 +36,7 @@ def lower_ratio(a: Array, x: Array) -> Array:
     """P(a, x)."""
     if np.any(a > LARGE_SHAPE):
         return np.exp(log_tail(a, x, upper=False))
-    return special.gammainc(a, x)
+    return scipy.special.gammainc(a, x)
 
 
 def log_tail(a: Array, x: Array, upper: bool) -> Array:
@@ -47,8 +47,8 @@ def log_tail(a: Array, x: Array, upper: bool) -> Array:
     large = a > LARGE_SHAPE
     small = np.empty(x.shape)
     for rows, function in (
-        (beyond & ~large, special.gammaincc),
-        (~beyond & ~large, special.gammainc),
+        (beyond & ~large, scipy.special.gammaincc),
+        (~beyond & ~large, scipy.special.gammainc),
     ):
         small[rows] = function(a[rows], x[rows])
     small[large] = 1.0
@@ -72,7 +72,7 @@ def _far_upper(a: Array, x: Array) -> Array:
 
 
 def _far_lower(a: Array, x: Array) -> Array:
-    return log_kernel(a, x) - np.log(a) + np.log(special.hyp1f1(1, a + 1, x))
+    return log_kernel(a, x) - np.log(a) + np.log(scipy.special.hyp1f1(1, a + 1, x))
 
 
 def _uniform_expansion(a: Array, x: Array, upper: Array) -> Array:
@@ -83,7 +83,7 @@ def _uniform_expansion(a: Array, x: Array, upper: Array) -> Array:
     first = np.where(near, -1 / 3 + eta / 12 - 2 * eta**2 / 135 + eta**3 / 864, 1 / d - 1 / eta)
     second = np.where(near, -1 / 540 - eta / 288, eta**-3 - d**-3 - d**-2 - 1 / (12 * d))
     sign = np.where(upper, 1, -1)
-    scaled = special.erfcx(sign * eta * np.sqrt(a / 2)) / 2
+    scaled = scipy.special.erfcx(sign * eta * np.sqrt(a / 2)) / 2
     correction = sign * (first + second / a) / np.sqrt(2 * np.pi * a)
     result = np.log(np.maximum(scaled + correction, 1e-300)) - a * half_square
     return np.where(np.isinf(x), -np.inf, result)

@@ -1,7 +1,7 @@
 """The three standard laws that seven families are made of."""
 
 import numpy as np
-from scipy import special
+import scipy
 
 from lifefit.plugin import Array, StandardLaw
 
@@ -26,17 +26,17 @@ class NormalLaw(_SymmetricLaw):
         return -0.5 * (z * z + np.log(2 * np.pi)), -z, np.broadcast_to(-1.0, np.shape(z))
 
     def survival_terms(self, z: Array) -> Terms:
-        hazard = np.sqrt(2 / np.pi) / special.erfcx(z / np.sqrt(2))
+        hazard = np.sqrt(2 / np.pi) / scipy.special.erfcx(z / np.sqrt(2))
         return self.logsf(z), -hazard, -np.clip(hazard * (hazard - z), 0, 1)
 
     def logsf(self, z: Array) -> Array:
-        return special.log_ndtr(-z)
+        return scipy.special.log_ndtr(-z)
 
     def cdf(self, z: Array) -> Array:
-        return special.ndtr(z)
+        return scipy.special.ndtr(z)
 
     def invert(self, logsf: Array) -> Array:
-        return -special.ndtri_exp(logsf)
+        return -scipy.special.ndtri_exp(logsf)
 
     def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
         return rng.standard_normal(size)
@@ -50,14 +50,14 @@ class LogisticLaw(_SymmetricLaw):
         return -np.abs(z) - 2 * np.log1p(tail), -np.tanh(z / 2), -2 * tail / (1 + tail) ** 2
 
     def survival_terms(self, z: Array) -> Terms:
-        cdf = special.expit(z)
-        return self.logsf(z), -cdf, -cdf * special.expit(-z)
+        cdf = scipy.special.expit(z)
+        return self.logsf(z), -cdf, -cdf * scipy.special.expit(-z)
 
     def logsf(self, z: Array) -> Array:
-        return special.log_expit(-z)
+        return scipy.special.log_expit(-z)
 
     def cdf(self, z: Array) -> Array:
-        return special.expit(z)
+        return scipy.special.expit(z)
 
     def invert(self, logsf: Array) -> Array:
         return np.log(-np.expm1(logsf)) - logsf

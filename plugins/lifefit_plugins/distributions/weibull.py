@@ -1,7 +1,7 @@
 """S(t) = exp(−(t/scale)^shape)"""
 
 import numpy as np
-from scipy import special
+import scipy
 
 from lifefit.plugin import POSITIVE, Array, LocationScale
 from lifefit_plugins.distributions.standard import SmallestExtremeLaw
@@ -16,9 +16,9 @@ class Weibull(LocationScale):
 
     def moments(self, shape: Array, scale: Array) -> tuple[Array, Array]:
         sigma = 1 / shape
-        first = special.gammaln(1 + sigma)
+        first = scipy.special.gammaln(1 + sigma)
         # ln(E T² / (E T)²) cancels for a large shape, where its series takes over.
-        series = sum((-sigma) ** k * special.zeta(k) * (2**k - 2) / k for k in range(2, 9))
-        excess = np.where(sigma < 0.005, series, special.gammaln(1 + 2 * sigma) - 2 * first)
+        series = sum((-sigma) ** k * scipy.special.zeta(k) * (2**k - 2) / k for k in range(2, 9))
+        excess = np.where(sigma < 0.005, series, scipy.special.gammaln(1 + 2 * sigma) - 2 * first)
         mean = scale * np.exp(first)
         return mean, mean * np.sqrt(np.expm1(excess))

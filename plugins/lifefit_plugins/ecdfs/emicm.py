@@ -97,12 +97,13 @@ def _convex_minorant_step(ranges: Ranges, cdf: Array) -> tuple[Array, Array]:
         goal[inner] = np.clip(_isotonic(target, curvature[inner], np.nonzero(inner)[0]), 0, 1)
     change = ranges.probability(goal) - probability
     share = np.ones((len(cdf), 1))
+    relative, losing = change / probability, np.arange(len(cdf))
     for _ in range(8):
-        gain = dot(np.log1p(share * change / probability), ranges.weight)
-        if (gains := gain >= -1e-18).all():
+        gain = dot(np.log1p(share[losing] * relative[losing]), ranges.weight[losing])
+        if not len(losing := losing[~(gain >= -1e-18)]):
             break
-        share[~gains] /= 2
-    share[~gains] = 0
+        share[losing] /= 2
+    share[losing] = 0
     return np.where(share == 1, goal, cdf + share * (goal - cdf)), probability + share * change
 
 

@@ -19,7 +19,7 @@ class Empirical(EcdfMethod):
         no_tail = np.full(1, np.nan)
         if sample.unweighted:
             times = np.sort(sample.lower, axis=1)
-            if not (times[:, 1:] == times[:, :-1]).any():
+            if not (times.ravel()[1:] == times.ravel()[:-1]).any():
                 mass = np.full((1, sample.rows), 1 / sample.rows)
                 cdf = np.arange(1, sample.rows + 1)[None] / sample.rows
                 return Ecdf(times, times, mass, cdf, sample.n, no_tail, _binomial_errors)

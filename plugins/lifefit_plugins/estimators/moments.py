@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Self
 
 import numpy as np
-from scipy import special
+import scipy
 
 from lifefit.plugin import (
     Array,
@@ -84,7 +84,9 @@ class Moments(Estimator):
         spread = np.where(sd > 0, sd, np.abs(mean)) / support.stretch(mean)
         widest = (1.0, 0.3) if support.bounded else (np.inf,)
         for most in widest:
-            times = support.bound(support.free(mean) + np.minimum(spread, most) * special.ndtri(p))
+            times = support.bound(
+                support.free(mean) + np.minimum(spread, most) * scipy.special.ndtri(p)
+            )
             yield problem.start_through(times, p)
 
     def estimate(self, problem: Problem) -> Estimates:

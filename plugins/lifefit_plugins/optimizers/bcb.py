@@ -65,11 +65,13 @@ class Bcb(Optimizer):
         values = self._confined(objective, x, objective(x))
         own = np.arange(objective.size)
         x, values = _fittest(x, values, self.pop, own)
-        for _ in range(self.gen):
+        for generation in range(self.gen):
+            if generation % 4 == 0:
+                evaluate = objective.pruned(x[0])
             children = self._breed(x, values, rng, own)
             # A child worse than the worst parent cannot survive, so its exact value is not needed.
             scores = self._confined(
-                objective, children, objective.below(children, values[-1], x[0])
+                objective, children, evaluate(children, values[-1])
             )
             x, values = np.concatenate([x, children]), np.concatenate([values, scores])
             x, values = _fittest(x, values, self.pop, own)
@@ -105,20 +107,22 @@ class Bcb(Optimizer):
 
     def _breed(self, x: Array, values: Array, rng: np.random.Generator, own: Array) -> Array:
         size, dimension = len(own), x.shape[-1]
-        first = rng.integers(self.pop, size=values.shape)
-        second = (first + rng.integers(1, self.pop, size=values.shape)) % self.pop
+        choices = np.array([self.pop, self.pop - 1])[:, None, None]
+        first, second = (rng.random((2, *values.shape)) * choices).astype(np.intp)
+        second += second >= first
         first, second = first * size + own, second * size + own
         flat = x.reshape(-1, dimension)
         origin = flat.take(first, axis=0)
         line = flat.take(second, axis=0) - origin
-        unfitness = np.minimum(values - values[0] + (values[self.pop // 2] - values[0]), 1e300)
+        unfitness = np.fmin(values + (values[self.pop // 2] - 2 * values[0]), 1e300)
+        unfitness = np.maximum(unfitness, 1e-300)
         toward = unfitness.take(first)
-        toward = np.nan_to_num(toward / (toward + unfitness.take(second)), nan=0.5)
+        toward /= toward + unfitness.take(second)
         along = toward + self.sigma_m * rng.standard_normal(values.shape)
         children = origin + along[..., None] * line
         if dimension == 1:
             return children
-        radius = self.sigma_r * rng.standard_normal(values.shape)
+        radius: Array = self.sigma_r * rng.standard_normal(values.shape)
         return children + radius[..., None] * _orthogonal(line, rng)
 
     def _polished(self, objective: Objective, found: Minimum) -> Minimum:
@@ -142,7 +146,8 @@ def _fittest(x: Array, values: Array, count: int, own: Array) -> tuple[Array, Ar
 def _orthogonal(line: Array, rng: np.random.Generator) -> Array:
     """A uniformly random vector that is orthogonal to `line` and as long."""
     if line.shape[-1] == 2:  # the sphere is two points, and the radius's sign picks one
-        return line[..., ::-1] * [1.0, -1.0]
-    direction, squared = rng.standard_normal(line.shape), dot(line, line) + 1e-300
+        return np.stack([line[..., 1], -line[..., 0]], axis=-1)
+    direction: Array = rng.standard_normal(line.shape)
+    squared = dot(line, line) + 1e-300
     direction -= line * (dot(direction, line) / squared)[..., None]
     return direction * np.sqrt(squared / dot(direction, direction))[..., None]

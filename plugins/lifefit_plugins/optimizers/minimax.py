@@ -4,6 +4,7 @@
 location-scale family z is linear in x, so these bounds are a linear system: a linear program
 either finds a point that satisfies them with room to spare, which lowers d, or proves that none
 does, and then d is the global minimum. Other families take the same steps on z linearised.
+If their members cross at most once, gaps that alternate in sign prove the minimum too.
 """
 
 import numpy as np
@@ -36,6 +37,11 @@ def exchange(objective: GapObjective, start: Array) -> Minimum:
     held = np.full(shape, np.nan)  # the size at which a gap is held, once it can shrink no more
     x, value, converged = _descend(objective, start, held)
     result = Minimum(x, value, converged, converged & objective.unimodal, np.zeros_like(converged))
+    if (
+        objective.family.crosses_once
+        and objective.dimension == len(objective.family.parameters) == 2
+    ):
+        result.proved = converged & _alternates(objective, x, value)
     half_steps = np.broadcast_to((points.after - points.before) / 2, shape)
     members, level, pins = np.arange(len(x)), value, np.zeros(len(x), dtype=int)
     for _ in range(objective.dimension + 2):
@@ -62,6 +68,25 @@ def exchange(objective: GapObjective, start: Array) -> Minimum:
         if not len(members):
             break
     return result
+
+
+def _alternates(objective: GapObjective, x: Array, level: Array) -> Array:
+    """Whether the largest gap is reached above, below and above again, or the other way round.
+
+    A CDF with smaller gaps at all three places would have to cross this one twice.
+    """
+    points, cdf = (
+        objective.checkpoints,
+        objective.coordinates.law(x).cdf(objective.checkpoints.times),
+    )
+    reached = (level - 10 * objective.resolution(level))[:, None]
+    above, below = cdf - points.before >= reached, points.after - cdf >= reached
+    alternates = np.zeros(len(x), dtype=bool)
+    for outer, inner in ((above, below), (below, above)):
+        first = np.where(outer, points.times, np.inf).min(axis=1, keepdims=True)
+        last = np.where(outer, points.times, -np.inf).max(axis=1, keepdims=True)
+        alternates |= (inner & (points.times > first) & (points.times < last)).any(axis=1)
+    return alternates
 
 
 def _level(objective: GapObjective, z: Array, held: Array) -> tuple[Array, Array]:

@@ -19,7 +19,8 @@ class CramerVonMises(Statistic):
         at_end = law.cdf(ecdf.upper)
         if ecdf.exact:
             offset = at_end - (ecdf.cdf - ecdf.mass / 2)
-            integral = dot(offset * offset, ecdf.mass) + dot(ecdf.mass**2, ecdf.mass) / 12
+            integral = np.einsum("...i,...i,...i->...", offset, offset, ecdf.mass)
+            integral += dot(ecdf.mass**2, ecdf.mass) / 12
         else:
             before, after = law.cdf(ecdf.lower) - (ecdf.cdf - ecdf.mass), at_end - ecdf.cdf
             integral = dot(before * (before + after) + after * after, ecdf.mass) / 3

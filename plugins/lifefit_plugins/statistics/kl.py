@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from lifefit.plugin import Array, Ecdf, Evidence, Law, Sample, Statistic, dot
 from lifefit_plugins.distributions.gamma import Gamma
@@ -85,7 +85,7 @@ class _Expectations:
         """Mean and variance of ln T."""
         a, b = self.law.params.T
         if isinstance(self.law.family, Gamma):
-            return special.digamma(a) + np.log(b), special.zeta(2, a)
+            return scipy.special.digamma(a) + np.log(b), scipy.special.zeta(2, a)
         if isinstance(self.law.family, Weibull):
             return np.log(b) - np.euler_gamma / a, (np.pi / a) ** 2 / 6
         return a, b**2
@@ -94,15 +94,17 @@ class _Expectations:
         """The mean of (T/scale)^k."""
         a, b = self.law.params.T
         if isinstance(self.law.family, Gamma):
-            return np.exp(k * np.log(b / scale) + special.gammaln(a + k) - special.gammaln(a))
+            return np.exp(
+                k * np.log(b / scale) + scipy.special.gammaln(a + k) - scipy.special.gammaln(a)
+            )
         if isinstance(self.law.family, Weibull):
-            return np.exp(k * np.log(b / scale) + special.gammaln(1 + k / a))
+            return np.exp(k * np.log(b / scale) + scipy.special.gammaln(1 + k / a))
         return np.exp(k * (a - np.log(scale)) + (k * b) ** 2 / 2)
 
     def of_logpdf(self, other: Law) -> Array:
         (a, b), (mean, variance) = other.params.T, self.log_moments()
         if isinstance(other.family, Gamma):
-            return a * (mean - np.log(b)) - mean - self.power(1.0, b) - special.gammaln(a)
+            return a * (mean - np.log(b)) - mean - self.power(1.0, b) - scipy.special.gammaln(a)
         if isinstance(other.family, Weibull):
             return a * (mean - np.log(b)) - mean - self.power(a, b) + np.log(a)
         return -mean - np.log(b * np.sqrt(2 * np.pi)) - (variance + (mean - a) ** 2) / (2 * b**2)

@@ -1,7 +1,6 @@
 """The Kolmogorov–Smirnov distance D: the largest gap between two CDFs."""
 
 import numpy as np
-from scipy import special
 
 from lifefit.plugin import (
     Array,
@@ -12,10 +11,12 @@ from lifefit.plugin import (
     Objective,
     Statistic,
     pick,
+    row_max,
 )
 
 _TAIL = np.geomspace(1e-12, 3e-3, 6)
-_GRID = np.concatenate([_TAIL, special.ndtr(np.linspace(-2.45, 2.45, 29)), 1 - _TAIL[::-1]])
+_MIDDLE = np.sin(np.linspace(0.085, np.pi / 2 - 0.085, 29)) ** 2
+_GRID = np.concatenate([_TAIL, _MIDDLE, 1 - _TAIL[::-1]])
 _GOLDEN = (3 - np.sqrt(5)) / 2
 
 
@@ -26,7 +27,7 @@ class KolmogorovSmirnov(Statistic):
 
     def measure(self, law: Law, data: Evidence) -> Array:
         points = data.ecdf.checkpoints
-        return points.gaps(law.cdf(points.times)).max(axis=-1)
+        return row_max(points.gaps(law.cdf(points.times)))
 
     def objective(self, data: Evidence, coordinates: Coordinates) -> Objective:
         return GapObjective(data, coordinates)
