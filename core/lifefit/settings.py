@@ -39,4 +39,6 @@ class Settings:
     def rng(self, *key: str | int) -> np.random.Generator:
         """The random stream with this name. It depends on nothing but the seed and the key."""
         spawn_key = [zlib.crc32(part.encode()) if isinstance(part, str) else part for part in key]
-        return np.random.Generator(np.random.SFC64(np.random.SeedSequence(self.seed, spawn_key=spawn_key)))
+        return np.random.Generator(
+            np.random.SFC64(np.random.SeedSequence(self.seed, spawn_key=spawn_key))
+        )

@@ -32,6 +32,8 @@ class Minimum:
     proved: Array = False
     #: Whether a whole region of x has the same value.
     flat: Array = False
+    #: Whether the objective hardly rises in some direction, as on the way to a limit.
+    shallow: Array = False
     #: Whether the search kept to bounds of its own, so that nothing may carry it further.
     final: bool = False
 
@@ -41,10 +43,13 @@ class Objective:
 
     #: The optimizer to use if the user names none.
     optimizer = "newton"
+    #: The one to try if that stalls.
+    fallback = "neldermead"
     #: Whether it has derivatives everywhere.
     smooth = True
     #: Whether a local minimum is global.
     unimodal = False
+    degeneracy = ""
 
     def __init__(self, data: Evidence, coordinates: Coordinates) -> None:
         self.data, self.coordinates = data, coordinates
@@ -69,7 +74,11 @@ class Objective:
 
     def resolution(self, value: Array) -> Array:
         """Differences below this are rounding."""
-        return 1e-10 * np.abs(value)
+        return 1e-20 + 1e-10 * np.abs(value)
+
+    def degenerate(self, params: Array) -> Array:
+        """The members whose value is small for a wrong reason, which `degeneracy` gives."""
+        return np.zeros(len(params), dtype=bool)
 
     def __call__(self, x: Array) -> Array:
         """The values at x, of shape (members, dimension) or (points, members, dimension).
@@ -96,12 +105,38 @@ class Objective:
 
 
 class StatisticObjective(Objective):
+    """A statistic, among the CDFs that get about half as far as the estimated one.
+
+    Under censoring an integral over dF ends at the last failure, so it also shrinks to 0 when the
+    fitted CDF does. That is no fit, and the search is kept away from it.
+    """
+
+    degeneracy = (
+        "With so few failures, the distance just shrinks as the fitted CDF goes to 0. "
+        "Use `by mkse` or `by mle`."
+    )
+
     def __init__(self, data: Evidence, coordinates: Coordinates, statistic: Statistic) -> None:
         super().__init__(data, coordinates)
         self.statistic = statistic
+        self._rounding = 2e-15 * np.max(data.ecdf.n * data.ecdf.cdf[:, -1] ** 2)
+
+    def _reach(self, params: Array) -> Array:
+        ecdf = self.data.ecdf
+        if (ecdf.cdf[:, -1] == 1).all():
+            return np.ones(params.shape[:-1])
+        fitted = self.coordinates.model.law(params).cdf(ecdf.upper[:, -1:])[..., 0]
+        return np.where(ecdf.cdf[:, -1] < 1, fitted / ecdf.cdf[:, -1], 1.0)
 
     def evaluate(self, params: Array) -> Array:
-        return self.statistic.measure(self.coordinates.model.law(params), self.data)
+        values = self.statistic.measure(self.coordinates.model.law(params), self.data)
+        return np.where(self._reach(params) < 0.4, np.inf, values)
+
+    def degenerate(self, params: Array) -> Array:
+        return self._reach(params) < 0.45
+
+    def resolution(self, value: Array) -> Array:
+        return super().resolution(value) + self._rounding
 
 
 def differentiate(function: Callable[[Array], Array], x: Array) -> tuple[Array, Array, Array]:

@@ -15,6 +15,7 @@ from lifefit.estimation.evidence import Evidence
 from lifefit.estimation.matching import match
 from lifefit.estimation.objective import Minimum, Objective
 from lifefit.estimation.starts import Start
+from lifefit.families.location_scale import straight_cdf
 from lifefit.protocols import Optimizer
 
 if TYPE_CHECKING:
@@ -42,6 +43,8 @@ class _Points:
     converged: Array
     proved: Array
     flat: Array
+    shallow: Array
+    degenerate: Array
 
     def adopt(self, members: Array, other: _Points, chosen: Array) -> None:
         for name, array in vars(self).items():
@@ -60,18 +63,26 @@ class Search:
         self.final = False
 
     def run(self) -> Estimates:
-        best = self._minimize(self.optimizer, self.objective)
+        best = self._search(self.everyone, self.objective)
         if self.optimizer.local and not self.objective.unimodal and not best.proved.all():
             for start in self.other_starts:
                 members = self.everyone[~best.proved]
                 objective = self._objective(members, start.params[members], start.times)
-                self._keep_better(best, members, self._minimize(self.optimizer, objective))
+                self._keep_better(best, members, self._search(members, objective))
                 if best.proved.all():
                     break
         if not self.final:
             self._resume(best, self.everyone)
         limits = self._find_limits(best)
+        stalled = ~best.converged & np.isfinite(best.value) & (limits == "")
+        if len(members := self.everyone[stalled]) and self.problem.optimizer is None:
+            fallback = self.problem.data.registry.get(Optimizer, self.objective.fallback)
+            objective = self._objective(members, best.params[members], self.times)
+            found = self._minimize(fallback, objective)
+            self._keep_better(best, members, found)
+            best.degenerate[members] = found.degenerate
         estimates = Estimates.found(best.params, optimizer=self.optimizer.name)
+        estimates.reject(best.degenerate, self.objective.degeneracy)
         for limit in dict.fromkeys(limits[limits != ""]):
             estimates.reject(limits == limit, self._describe(limit))
         estimates.reject(
@@ -96,12 +107,35 @@ class Search:
         else:
             x = np.zeros((objective.size, 0))
             found = Minimum(x, objective(x), True)
-        converged, proved, flat = (
+        converged, proved, flat, shallow = (
             np.broadcast_to(flag, objective.size).copy()
-            for flag in (found.converged, found.proved, found.flat)
+            for flag in (found.converged, found.proved, found.flat, found.shallow)
         )
         params = objective.coordinates.params(found.x)
-        return _Points(params, np.array(found.value), converged, proved, flat)
+        degenerate = objective.degenerate(params)
+        value = np.where(degenerate, np.inf, found.value)
+        return _Points(params, value, converged, proved, flat, shallow, degenerate)
+
+    def _search(self, members: Array, objective: Objective) -> _Points:
+        """Numerical derivatives are accurate only near the start, so a long way is gone twice."""
+        found = self._minimize(self.optimizer, objective)
+        if (
+            objective.coordinates.linear
+            or not objective.smooth
+            or self.final
+            or not self.optimizer.local
+        ):
+            return found
+        family, times = self.model.family, take(self.times, members)
+        start, end = (
+            straight_cdf(family, times, *self.model.columns(params))
+            for params in (objective.coordinates.origin, found.params)
+        )
+        if len(far := np.flatnonzero(found.converged & (np.abs(end - start).max(axis=1) > _FAR))):
+            again = self._objective(members[far], found.params[far], self.times)
+            refined = self._minimize(self.optimizer, again)
+            found.adopt(far, refined, refined.converged)
+        return found
 
     def _gain(self, old: Array, new: Array) -> Array:
         """The improvement, in units of what is still rounding."""
@@ -140,7 +174,9 @@ class Search:
         """For each member, the limit that fits as well as any parameters do, or ""."""
         limits = np.full(len(self.everyone), "", dtype=object)
         members = self.everyone[:0] if self.final else self.everyone
+        earlier = limits.copy()
         for _ in range(_ROUNDS):
+            was_converged = best.converged.copy()
             beyond = self._beyond_floats(best.params[members])
             for member, flags in zip(
                 members[beyond.any(axis=1)], beyond[beyond.any(axis=1)], strict=True
@@ -149,11 +185,13 @@ class Search:
             members = members[~beyond.any(axis=1) & np.isfinite(best.value[members])]
             limits[members] = ""
             far = np.abs(self._travel(best.params[members], members)).max(axis=1) > _FAR
-            members = members[~best.converged[members] | (far & ~best.proved[members])]
+            doubtful = (far | best.shallow[members]) & ~(best.proved | best.flat)[members]
+            members = members[doubtful | ~best.converged[members]]
             if not len(members):
                 break
             limits[members], improved = self._probe(best, members)
-            members = members[improved]
+            confirmed = (limits[members] == earlier[members]) & ~was_converged[members]
+            members, earlier = members[improved & ~confirmed], limits.copy()
             self._resume(best, members)
             limits[members[best.proved[members]]] = ""
         return limits
@@ -170,7 +208,9 @@ class Search:
             for sign in (1, -1):
                 held = self._held_at(params, members, index, sign * _PROBE * units[:, index])
                 gain = self._gain(value, held.value)
-                outward = sign * travel[:, index]
+                outward = np.where(
+                    np.abs(travel[:, index]) > 1, sign * travel[:, index], np.tanh(gain)
+                )
                 named = (gain > -10) & (outward > clearest)
                 limits[named], clearest[named] = self._name_limit(index, sign), outward[named]
                 held.converged[:] = held.proved[:] = False

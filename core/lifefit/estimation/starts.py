@@ -43,6 +43,12 @@ def start_through(model: Model, t: Array, p: Array) -> Start:
     return Start(search_for(model, t, p, model.with_fixed(params)), t)
 
 
+def _unmatched(model: Model, t: Array, p: Array) -> Iterator[Start]:
+    """With a parameter fixed, matching can lead to a limit; the family's guess does not."""
+    if not model.free.all() and (own := model.family.start(*np.broadcast_arrays(t, p))) is not None:
+        yield Start(model.with_fixed(np.stack(np.broadcast_arrays(*own), axis=-1)), t)
+
+
 def _anchors(used: Array, t: Array, p: Array, span: tuple[float, float]) -> tuple[Array, Array]:
     """Evenly ranked points from a part of the ordered points that are `used`."""
     last = np.maximum(used.sum(axis=1, keepdims=True) - 1, 0)
@@ -59,6 +65,7 @@ def from_ecdf(model: Model, data: Evidence) -> Iterator[Start]:
     used = (ecdf.mass > 0) & model.family.support.holds(ecdf.upper)
     for span in _SPANS:
         yield start_through(model, *_anchors(used, ecdf.upper, p, span))
+    yield from _unmatched(model, *_anchors(used, ecdf.upper, p, _SPANS[1]))
 
 
 def rough_points(model: Model, sample: Sample, span: tuple[float, float]) -> tuple[Array, Array]:
@@ -95,6 +102,7 @@ def from_sample(model: Model, data: Evidence) -> Iterator[Start]:
     spans = (_SPANS[1], _SPANS[0], *_SPANS[2:])
     t, p = rough_points(model, data.sample, spans[0])
     yield start_through(model, t, p)
+    yield from _unmatched(model, t, p)
     if model.dimension > 2 or model.family.start(t[:1], p[:1]) is None:
         for span in spans[1:]:
             yield Start(start_through(model, *rough_points(model, data.sample, span)).params, t)

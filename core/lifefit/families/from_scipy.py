@@ -1,5 +1,6 @@
 """A family around a scipy.stats distribution."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,7 +8,6 @@ import numpy as np
 
 from lifefit.arrays import Array
 from lifefit.errors import OptionError
-from lifefit.families import numerical
 from lifefit.families.distribution import Distribution
 from lifefit.families.ranges import POSITIVE, REAL, Range
 
@@ -21,7 +21,9 @@ class _ScipyFamily(Distribution):
 
     def _call(self, method: str, first: Array, params: Sequence[Array]) -> Array:
         named = dict(zip(self.parameters, params, strict=True))
-        return getattr(self.source, method)(first, **named)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return getattr(self.source, method)(first, **named)
 
     def logsf(self, t: Array, *params: Any, **named: Any) -> Array:
         # Many scipy families take the log of 1 − F, which is 0 wherever F is tiny.
@@ -35,12 +37,11 @@ class _ScipyFamily(Distribution):
         return self._call("logpdf", t, params)
 
     def invert(self, logsf: Array, *params: Any, **named: Any) -> Array:
+        """scipy's own inverse is quicker, but not to be trusted far out."""
+        if np.min(logsf, initial=0) < -25 or np.max(logsf, initial=-1) > -1e-11:
+            return super().invert(logsf, *params)
         early = self._call("ppf", -np.expm1(logsf), params)
-        times = np.where(logsf > -0.7, early, self._call("isf", np.exp(logsf), params))
-        if self.support.holds(times).all():
-            return times
-        target = np.broadcast_to(logsf, times.shape)
-        return numerical.invert(lambda time: self.logsf(time, *params), target, self.support)
+        return np.where(logsf > -0.7, early, self._call("isf", np.exp(logsf), params))
 
 
 def from_scipy(name: str, source: Any, summary: str = "", **ranges: Range) -> Distribution:

@@ -141,4 +141,7 @@ def straight_cdf(family: Distribution, t: Array, *params: Array) -> Array:
     """The straightened CDF at times inside the support, finite however far out they lie."""
     if isinstance(family, LocationScale):
         return family.standardise(t, *params)
-    return np.log(np.clip(-family.logsf(t, *params), 1e-300, 1e300))
+    z = np.log(np.minimum(-family.logsf(t, *params), 1e300))
+    if (underflow := z < -650).any():  # H and F are then equal
+        z = np.where(underflow, np.maximum(family.logcdf(t, *params), -1e6), z)
+    return z

@@ -1,16 +1,21 @@
 """Minimum-distance estimation with any statistic."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
 
 from lifefit.plugin import (
     Coordinates,
     Estimates,
     Estimator,
     Evidence,
+    GapObjective,
     Objective,
     Obstacle,
     Option,
     Problem,
+    Start,
     Statistic,
     describe_outside,
     ecdf_obstacles,
@@ -49,3 +54,12 @@ class MinimumDistance(DistanceEstimator):
     @property
     def criterion(self) -> Statistic:
         return self.stat
+
+    def starts(self, problem: Problem) -> Iterator[Start]:
+        """Intervals make many local minima; the fit with the least largest gap is near the best."""
+        yield from (starts := list(super().starts(problem)))
+        if not problem.data.ecdf.exact:
+            found = replace(problem, optimizer=None).minimize(GapObjective, lambda _: iter(starts))
+            yield Start(
+                np.where(found.ok[:, None], found.params, starts[0].params), starts[0].times
+            )

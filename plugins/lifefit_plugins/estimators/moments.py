@@ -50,9 +50,6 @@ class _Mismatch(Objective):
         part.target = take(self.target, members)
         return part
 
-    def resolution(self, value: Array) -> Array:
-        return 1e-20 + 1e-10 * value
-
     def evaluate(self, params: Array) -> Array:
         law = self.coordinates.model.law(params)
         fitted, target = law.moments(max(self.matched.stop, 2)), self.target

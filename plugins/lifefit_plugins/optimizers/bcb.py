@@ -70,9 +70,7 @@ class Bcb(Optimizer):
                 evaluate = objective.pruned(x[0])
             children = self._breed(x, values, rng, own)
             # A child worse than the worst parent cannot survive, so its exact value is not needed.
-            scores = self._confined(
-                objective, children, evaluate(children, values[-1])
-            )
+            scores = self._confined(objective, children, evaluate(children, values[-1]))
             x, values = np.concatenate([x, children]), np.concatenate([values, scores])
             x, values = _fittest(x, values, self.pop, own)
         found = Minimum(x[0], values[0], np.isfinite(values[0]), final=self.bounds is not None)
@@ -128,6 +126,12 @@ class Bcb(Optimizer):
     def _polished(self, objective: Objective, found: Minimum) -> Minimum:
         if isinstance(objective, GapObjective):
             local = exchange(objective, found.x)
+            if local.flat.any():  # which of many minima is reported must not depend on chance
+                plain = exchange(objective, np.zeros_like(found.x))
+                same = local.flat & (
+                    plain.value <= local.value + 10 * objective.resolution(local.value)
+                )
+                local.x[same], local.value[same] = plain.x[same], plain.value[same]
         else:
             local = (descend if objective.smooth else crawl)(objective, found.x)
         if self.bounds is not None:

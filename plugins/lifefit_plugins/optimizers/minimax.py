@@ -108,11 +108,20 @@ def _descend(objective: GapObjective, start: Array, held: Array) -> tuple[Array,
     converged, members = np.zeros(len(x), dtype=bool), np.arange(len(x))
     radius, aim = np.ones(len(x)), level / 4
     for _ in range(_MOST_STEPS):
-        step, change = _step(objective, x, z, held, level, aim, radius)
-        rounding, length = objective.resolution(level) / 10, np.abs(step).max(axis=1)
-        promise = merit - level - change
+        slopes = _slopes(objective, x, z)
+        step, change = _step(objective, z, slopes, held, level, aim, radius)
+        rounding, promise = objective.resolution(level) / 10, merit - level - change
         trial_z = objective.straight(x + step)
         trial_level, trial_merit = _level(objective, trial_z, held)
+        bent = np.flatnonzero(~(merit - trial_merit > 0.25 * promise) & (promise > rounding))
+        if len(bent) and not objective.unimodal:
+            # In a curved valley, step again as if z had begun with the error of its linearisation.
+            part, expected = objective.take(bent), np.einsum("bkm,bk->bm", slopes, step)
+            corrected = (trial_z - expected, slopes, held, level, aim, radius)
+            step[bent] = _step(part, *(array[bent] for array in corrected))[0]
+            trial_z[bent] = part.straight((x + step)[bent])
+            trial_level[bent], trial_merit[bent] = _level(part, trial_z[bent], held[bent])
+        length = np.abs(step).max(axis=1)
         gain = merit - trial_merit
         better = gain > 0
         x[better], z[better] = (x + step)[better], trial_z[better]
@@ -139,10 +148,17 @@ def _descend(objective: GapObjective, start: Array, held: Array) -> tuple[Array,
     return final_x, final_level, converged
 
 
+def _slopes(objective: GapObjective, x: Array, z: Array) -> Array:
+    """dz/dx, as (members, dimension, checkpoints)."""
+    nudged = objective.straight(x + _DIFFERENCE * np.eye(x.shape[1])[:, None, :])
+    slopes = np.moveaxis(nudged - z, 0, 1) / _DIFFERENCE
+    return np.where(np.isfinite(slopes), slopes, 0.0)
+
+
 def _step(
     objective: GapObjective,
-    x: Array,
     z: Array,
+    slopes: Array,
     held: Array,
     level: Array,
     aim: Array,
@@ -154,9 +170,6 @@ def _step(
     tangent would be all but vertical where the CDF is near 0 or 1.
     """
     points, free = objective.checkpoints, np.isnan(held)
-    nudged = objective.straight(x + _DIFFERENCE * np.eye(x.shape[1])[:, None, :])
-    slopes = np.moveaxis(nudged - z, 0, 1) / _DIFFERENCE
-    slopes[~np.isfinite(slopes)] = 0.0
     secant = np.maximum(aim, 1e-7 * level)[:, None]
     allowed = np.where(free, level[:, None] * (1 - 1e-12), held + 1e-14)
     rooms, widenings = [], []

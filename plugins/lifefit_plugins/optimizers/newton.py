@@ -24,6 +24,7 @@ def descend(objective: Objective, start: Array) -> Minimum:
     x, unimodal = start.copy(), objective.unimodal
     value, gradient, hessian = objective.derivatives(x)
     result = Minimum(x.copy(), value.copy(), np.zeros(len(x), dtype=bool))
+    result.shallow = np.zeros(len(x), dtype=bool)
     members: Array = np.arange(len(x))
     radius = np.full(len(x), 2.0)
     for _ in range(_MOST_STEPS):
@@ -38,6 +39,9 @@ def descend(objective: Objective, start: Array) -> Minimum:
         noisy = stuck & definite & (length < 1e-2) & (promise < 1e3 * rounding)
         result.converged[members] = (arrived | noisy) & np.isfinite(value)
         going = ~arrived & ~stuck
+        if not unimodal and (ended := result.converged[members] & ~going).any():
+            weakest = np.linalg.eigvalsh(hessian[ended])[:, 0]
+            result.shallow[members[ended]] = weakest < 1e6 * rounding[ended]
         if not going.any():
             break
         if not going.all():
