@@ -34,9 +34,8 @@ def printed(name):
 
 def show(header, rows):
     for row in (header, ["---"] * len(header), *rows):
-        print(
-            f"| {' | '.join(f'{cell:.3f}' if isinstance(cell, float) else str(cell) for cell in row)} |"
-        )
+        cells = (f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in row)
+        print(f"| {' | '.join(cells)} |")
     print()
 
 

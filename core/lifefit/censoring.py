@@ -9,7 +9,7 @@ import numpy as np
 
 from lifefit import limits
 from lifefit.arrays import Array, pack
-from lifefit.errors import OptionError, listing
+from lifefit.errors import OptionError, counted, listing
 from lifefit.families.distribution import Distribution
 from lifefit.families.law import Law
 from lifefit.options import Chosen, Option, check_options
@@ -200,7 +200,9 @@ class Visits(Scheme):
     count: int
 
     def describe(self) -> str:
-        return f"seen at {self.count} visits, {_given(self.gap).family.label} apart"
+        return (
+            f"seen at {counted(self.count, 'visit')} with gaps from {_given(self.gap).family.label}"
+        )
 
     def checked(self, registry: Registry, n: int) -> Scheme:
         _checked("visits", "count", self.count, Option(1, "", low=1, high=1000))

@@ -63,7 +63,7 @@ def _panel(kind: str, subject: Subject, fits: Sequence[Fit], title: str) -> Pane
         curve = _curve(kind, subject.law(fit), times, data.sample)
         series.append(Series("line", times, curve, style, subject.name(fit)))
     if len(fits) == 1 and kind != "density" and (kind == "hazard" or data.sample.entry is None):
-        series[:0] = _limits(kind, subject, fits[0], times[1::10])
+        series[:0] = _limits(kind, subject, fits[0], times[::-10][::-1])
     if kind == "cdf" and fits and data.sample.entry is None and data.ecdf.mass.any():
         series += _largest_gap(subject, fits[0], data.ecdf)
     if kind == "survival":
@@ -93,8 +93,15 @@ def _height_axis(kind: str, series: Sequence[Series]) -> Axis:
         for s in series
         if s.shape == "line" and np.isfinite(s.y).any()
     ]
+    bands = [np.nanmedian(s.other) for s in series if s.shape == "area"]
     bars = [s.y.max(initial=0) for s in series if s.shape == "boxes"]
-    top = max([min(max(lines, default=0), 3 * np.median(lines or [0])), *bars])
+    top = max(
+        [
+            min(max(lines, default=0), 3 * np.median(lines or [0])),
+            *bars,
+            *(min(1.15 * band, 3 * max(lines, default=0)) for band in bands),
+        ]
+    )
     return Axis(_LABELS[kind], 0.0, 1.15 * float(top) or 1.0)
 
 

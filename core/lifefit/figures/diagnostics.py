@@ -82,7 +82,8 @@ def null_panels(subjects: Sequence[Subject]) -> list[Panel]:
 
 def _null_panel(title: str, outcome: Outcome) -> Panel:
     values = outcome.null_values[np.isfinite(outcome.null_values)]
-    bulk = Axis.around("", np.quantile(values, [0, 0.995]), margin=0.01)
+    least, middle, high, most = np.quantile(values, [0, 0.5, 0.95, 1])
+    bulk = Axis.around("", [least, min(most, 2 * high - middle)], margin=0.01)
     counts, edges = np.histogram(values, bulk.spaced(31))
     x = Axis.around(
         outcome.statistic, [bulk.low, bulk.high, outcome.value, outcome.critical_value or bulk.low]
@@ -123,7 +124,8 @@ def study_panels(table: Table) -> list[Panel]:
                 for name in ("n", "rmse" if height == "rmse" else "rate", "se")
             )
             if own:
-                series += [Series("area", n, y - 2 * se, style, "", y + 2 * se)]
+                low, high = np.clip([y - 2 * se, y + 2 * se], 0, 1)
+                series += [Series("area", n, low, style, "", high)]
                 series += [Series("line", n, y, style, label), Series("points", n, y, style)]
         sizes = sorted({row["n"] for row in rows})
         x = Axis.around("n", sizes, log=sizes[-1] > 15 * sizes[0])

@@ -19,6 +19,7 @@ import numpy as np
 from matplotlib import font_manager, ticker
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from lifefit.errors import Unsupported
 from lifefit.figures.catalogue import fit_figure
@@ -76,7 +77,7 @@ def render(figure: Figure, form: str) -> bytes:
     rows = math.ceil(count / columns)
     size = (6.4, 4.4) if count == 1 else (3.6 * columns, 3.1 * rows + 0.4)
     with _styled():
-        canvas = matplotlib.figure.Figure(figsize=size, layout="constrained")
+        canvas = matplotlib.figure.Figure(figsize=size, layout=ConstrainedLayoutEngine(wspace=0.06))
         for index, panel in enumerate(figure.panels):
             _draw_panel(canvas.add_subplot(rows, columns, index + 1), panel)
         canvas.suptitle(figure.title, fontsize=11, fontweight="bold")
@@ -118,8 +119,9 @@ def _draw_panel(ax: Axes, panel: Panel) -> None:
         handles, labels = zip(*labelled, strict=True)
         ax.legend(handles, labels, fontsize=7.5, framealpha=0.85, ncols=1 + len(labels) // 9)
     ax.set_title(textwrap.fill(_plain(panel.title), 44), fontsize=9.5)
+    wide = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi > 4
     longest = max((len(text) for _, text in panel.x.labelled_ticks(0.12)), default=0)
-    _draw_axis(ax.xaxis, panel.x, max(0.09, 0.03 * (longest + 1)))
+    _draw_axis(ax.xaxis, panel.x, (0.018 if wide else 0.03) * max(longest + 1, 3))
     _draw_axis(ax.yaxis, panel.y, 0.055 if panel.y.ticks else 0.1)
     ax.grid(color="#dddddd", linewidth=0.5)
     ax.set_axisbelow(True)
@@ -178,7 +180,9 @@ def _draw_series(ax: Axes, series: Series, panel: Panel) -> Any:
     corners = np.array([[left, bottom], [right, bottom], [right, top], [left, top]]).transpose(
         2, 0, 1
     )
-    boxes = PolyCollection(list(corners), facecolor="#d9d9d9", edgecolor="#777777", linewidth=0.5)
+    boxes = PolyCollection(
+        list(corners), facecolor="#d9d9d9", edgecolor="#777777", linewidth=0.5, zorder=0.8
+    )
     return ax.add_collection(boxes, autolim=False)
 
 

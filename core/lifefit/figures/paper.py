@@ -51,7 +51,8 @@ def _panel(members: Sequence[tuple[int, Subject, Fit]], on_paper: bool) -> Panel
     standard = family.standard if on_paper and isinstance(family, LocationScale) else None
     plotted = [_points(subject, fit) for _, subject, fit in members]
     seen = np.concatenate([p for _, p in plotted])
-    ends = [0.6 * seen.min(initial=0.1), 1 - 0.6 * (1 - seen.max(initial=0.5))]
+    outermost = [seen.min(), seen.max()] if len(seen) else [0.1, 0.5]
+    ends = list(scipy.special.expit(scipy.special.logit(outermost) + np.array([-0.4, 0.4])))
     if standard:
         ends = [min(ends[0], 0.01), max(ends[1], 0.99 if ends[1] > 0.8 else 0.7)]
     grid: Array = scipy.special.expit(

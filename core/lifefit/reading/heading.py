@@ -46,24 +46,44 @@ def find_heading(rows: Sequence[Cells]) -> Heading:
     first = next((index for index in range(len(rows)) if is_data(index)), None)
     if first is None:
         return Heading(None, 0) if any(map(looks_numeric, rows[0])) else Heading(0, 1)
-    while first and _could_be_data(rows[first - 1], cells(rows[first - 1])):
+    # A row that shares a label, such as "Failed", with the rows below is one of them.
+    labels = {
+        (index, cell)
+        for row in rows[first:]
+        for index, cell in enumerate(row)
+        if index not in numeric and not is_missing(cell) and row != rows[first - 1]
+    }
+    while first and (
+        _could_be_data(rows[first - 1], cells(rows[first - 1]))
+        or (first > 1 and not labels.isdisjoint(enumerate(rows[first - 1])))
+    ):
         first -= 1
     above = [i for i in range(max(first - 3, 0), first) if not any(map(is_number, cells(rows[i])))]
     if not above:
         return Heading(None, first)
-    header = max(
-        above, key=lambda index: (filled_width(rows[index]), _known_names(rows[index]), index)
-    )
-    if usual_width(rows[first:]) > 1:  # what stands between is a row of units, or a rule
-        between = rows[header + 1 : first]
-        return Heading(header, header + 1 if any(map(_holds_digit_cell, between)) else first)
-    header = max(
-        above,
-        key=lambda index: (_known_names(rows[index]) * (len(rows[index][0].split()) == 1), index),
-    )
-    between = rows[header + 1 : first]
-    decorations = all(tidy(row[0])[:1] in "([-=" or _known_names(row) for row in between)
-    return Heading(header, first if decorations else header + 1)
+    single = usual_width(rows[first:]) == 1
+
+    def likeness(index: int) -> tuple[int, ...]:
+        row = rows[index]
+        names = _known_names(row) * (not single or len(row[0].split()) == 1)
+        return filled_width(row), names, not _is_decoration(row), index
+
+    header = max(above, key=likeness)
+    decorated = all(map(_is_decoration, rows[header + 1 : first]))
+    return Heading(header, first if decorated else header + 1)
+
+
+def _is_decoration(row: Cells) -> bool:
+    """A rule, a row of units or the rest of a header; unlike a row of data with a bad cell."""
+    texts = [text for text in map(tidy, row) if text]
+    units = vocabulary.TIME_UNITS | vocabulary.UNITS
+    return all(
+        text[0] in "([" or not text.strip("-=_–— ") or text.casefold() in units for text in texts
+    ) or (_known_names(row) == len(texts) and not any(map(is_number, row)) and not _flags(row))
+
+
+def _flags(row: Cells) -> bool:
+    return any(tidy(cell).casefold() in vocabulary.FAILED | vocabulary.SURVIVED for cell in row)
 
 
 def _numeric_columns(rows: Sequence[Cells]) -> list[int]:
@@ -83,10 +103,6 @@ def _could_be_data(row: Cells, numeric_cells: Cells) -> bool:
     if all(map(is_missing, row)):
         return not any(tidy(cell) in ("-", "–", "—") for cell in row)
     return any(map(looks_numeric, numeric_cells)) and not _known_names(row) > 1
-
-
-def _holds_digit_cell(row: Cells) -> bool:
-    return any(map(looks_numeric, row))
 
 
 def _known_names(row: Cells) -> int:

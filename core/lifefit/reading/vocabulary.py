@@ -16,6 +16,7 @@ TIME_UNITS = _words(
     "t age hours hour hrs h days weeks months years minutes min seconds cycles revolutions "
     "miles mileage km"
 )
+UNITS = _words("s sec ms d y hr std mi flag code pcs 0/1 1/0 f/s % v kv °c k mpa")
 PAIRS = (
     *(("lower", "upper"), ("left", "right"), ("start", "end"), ("low", "high"), ("from", "to")),
     *(("l", "r"), ("l", "u"), ("t1", "t2"), ("start", "stop"), ("begin", "end")),

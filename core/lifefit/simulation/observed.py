@@ -35,7 +35,7 @@ class FollowUp:
         return ends
 
 
-def _units(count: Array, *columns: Array) -> list[Array]:
+def unit_rows(count: Array, *columns: Array) -> list[Array]:
     return [np.repeat(column, count.astype(np.int64)) for column in columns]
 
 
@@ -58,7 +58,7 @@ class OwnLimits(Scheme):
         return int(self.count.sum() + failing) + len(self.crowd_times)
 
     def simulate(self, law: Law, n: int, size: int, rng: np.random.Generator) -> Sample:
-        time, left, right = _units(self.count, *self.columns)
+        time, left, right = unit_rows(self.count, *self.columns)
         times, ends = lifetimes(law, (size, len(time)), rng), self.late.ends(time, right, size, rng)
         lower, upper = np.minimum(times, ends), np.where(times <= ends, times, np.inf)
         if left.any():
@@ -96,73 +96,4 @@ class CurrentStatus(Scheme):
             np.concatenate([np.full(len(visits), self.origin), visits])[None],
             np.concatenate([visits, np.full(len(visits), np.inf)])[None],
             np.concatenate([failed, self.count - failed], axis=1),
-        )
-
-
-class IrregularVisits(Scheme):
-    """An approximation, since the data record only the two visits around each failure.
-
-    A unit keeps those two. A replicate failure elsewhere gets an interval as wide as that of a
-    real failure at about that time, placed at random around it; so a failure is exact about as
-    often as real ones there are. Watching ends as the reverse Kaplan–Meier estimate says.
-    """
-
-    _LEAST_DONORS = 5
-
-    def __init__(self, lower: Array, upper: Array, count: Array, origin: float) -> None:
-        self.origin, self.count = origin, count
-        finite = np.concatenate([lower[np.isfinite(lower)], upper[np.isfinite(upper)]])
-        #: Where a left-censored interval is taken to begin.
-        self.earliest = 0.0 if finite.min() >= 0 else finite.min() - np.ptp(finite) / 10
-        lower = np.maximum(lower, self.earliest)
-        right = np.isinf(upper)
-        middle = np.where(right, lower, (lower + upper) / 2)
-        self.columns = (lower, upper, middle)
-        self.follow_up = FollowUp(middle, right, count)
-        visited = lower < upper
-        visits = np.concatenate([lower[visited & (lower > self.earliest)], upper[visited & ~right]])
-        seen = count[visited & (lower > self.earliest)].sum() + count[visited & ~right].sum()
-        # Visits on a lattice, such as whole months, must stay on it: ties shape the estimate.
-        self.lattice = np.unique(visits) if 2 * len(np.unique(visits)) <= seen else None
-
-    def describe(self) -> str:
-        return "seen at irregular visits, approximated from the observed intervals"
-
-    def simulate(self, law: Law, n: int, size: int, rng: np.random.Generator) -> Sample:
-        own_lower, own_upper, middle = _units(self.count, *self.columns)
-        right, visited = np.isinf(own_upper), own_lower < own_upper
-        times = lifetimes(law, (size, n), rng)
-        ends = self.follow_up.ends(middle, right, size, rng)
-        ends = np.where(right, ends, np.maximum(ends, own_upper))
-        width = self._widths(times, middle[~right], (own_upper - own_lower)[~right], rng)
-        lower = times - width * (1 - rng.random(times.shape))
-        upper = np.where(width > 0, np.maximum(lower + width, times), times)
-        if self.lattice is not None:
-            lower, upper = self._snapped(lower, times, upper)
-        after, before = visited & (times > own_upper), visited & (times <= own_lower)
-        lower = np.where(after, np.maximum(lower, own_upper), lower)
-        upper = np.minimum(upper, np.where(before, own_lower, ends))
-        kept = visited & ~after & (~before | (own_lower == self.earliest)) & ~right
-        lower, upper = np.where(kept, own_lower, lower), np.where(kept, own_upper, upper)
-        lower, upper = np.where(times > ends, ends, lower), np.where(times > ends, np.inf, upper)
-        first = (lower <= self.earliest) & (lower < upper) & np.isfinite(upper)
-        lower = np.where(first, np.where(times > self.origin, self.origin, -np.inf), lower)
-        return Sample.unchecked(lower, upper)
-
-    def _widths(self, times: Array, middle: Array, width: Array, rng: np.random.Generator) -> Array:
-        order = np.argsort(middle, kind="stable")
-        donors = min(len(order), max(self._LEAST_DONORS, len(order) // 2))
-        first = np.clip(np.searchsorted(middle[order], times) - donors // 2, 0, len(order) - donors)
-        return width[order][first + rng.integers(donors, size=times.shape)]
-
-    def _snapped(self, lower: Array, times: Array, upper: Array) -> tuple[Array, Array]:
-        assert self.lattice is not None
-        points = np.concatenate([[min(self.earliest, self.lattice[0])], self.lattice])
-        halfway, above = (points[1:] + points[:-1]) / 2, np.searchsorted(points, times)
-        start = np.minimum(np.searchsorted(halfway, lower), above - 1)
-        end = np.maximum(np.searchsorted(halfway, upper), above)
-        snap = (lower < upper) & (above > 0) & (above < len(points))
-        return (
-            np.where(snap, points.take(start, mode="clip"), lower),
-            np.where(snap, points.take(end, mode="clip"), upper),
         )

@@ -9,8 +9,10 @@ import numpy as np
 from lifefit.arrays import Array
 from lifefit.censoring import Failures, Inspect, Scheme, Time
 from lifefit.errors import Unsupported
+from lifefit.families.law import Law
 from lifefit.sample import Sample
-from lifefit.simulation.observed import CurrentStatus, FollowUp, IrregularVisits, OwnLimits
+from lifefit.simulation.irregular import IrregularVisits
+from lifefit.simulation.observed import CurrentStatus, FollowUp, OwnLimits
 
 
 def distinct_rows(sample: Sample) -> tuple[Array, Array, Array]:
@@ -23,7 +25,7 @@ def distinct_rows(sample: Sample) -> tuple[Array, Array, Array]:
     return lower[new], upper[new], np.add.reduceat(count[order], new)
 
 
-def recognise(sample: Sample, inspect: Sequence[float] | None = None) -> Scheme:
+def recognise(sample: Sample, law: Law, inspect: Sequence[float] | None = None) -> Scheme:
     if sample.complete and inspect is None:
         return Scheme()
     lower, upper, count = distinct_rows(sample)
@@ -45,7 +47,7 @@ def recognise(sample: Sample, inspect: Sequence[float] | None = None) -> Scheme:
         return CurrentStatus(visits, np.bincount(visit, count), origin)
     if not exact.any() and (schedule := _common_schedule(lower, upper)) is not None:
         return _inspections(lower, upper, count, schedule)
-    return IrregularVisits(lower, upper, count, origin)
+    return IrregularVisits(lower, upper, count, origin, law)
 
 
 def _common_schedule(lower: Array, upper: Array) -> Array | None:

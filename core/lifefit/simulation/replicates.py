@@ -77,7 +77,8 @@ def replicate(
     sample, method = fit.sample, fit.method
     if sample.covariates is not None or sample.entry is not None:
         raise Unsupported("The bootstrap does not handle covariates or entry times.")
-    scheme, law, n = recognise(sample, inspect), fit.law(), int(sample.n[0])
+    law, n = fit.law(), int(sample.n[0])
+    scheme = recognise(sample, law, inspect)
     if (rows := scheme.rows(law, n)) > limits.SIMULATED_UNITS:
         raise Unsupported(f"A replicate would exceed the limit of {limits.SIMULATED_UNITS:,} rows.")
     stream = ("replicates", *method.key, *fit.stream)
