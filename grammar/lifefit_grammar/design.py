@@ -125,7 +125,9 @@ class Design:
                 matches = [i for i, known in enumerate(levels) if known == level]
                 matches += [i for i, known in enumerate(levels) if folded(known) == folded(level)]
                 if not matches:
-                    raise OptionError(f"{name} has no level {level}.", suggest(level, levels))
+                    raise OptionError(
+                        f"{name} has no level {level}.", f"Choose from {listing(levels, 'or')}."
+                    )
                 variable = Variable(np.array(matches[:1]), levels)
             variables[name] = variable
         coded = self._coded(variables)

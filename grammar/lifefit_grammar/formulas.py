@@ -8,7 +8,7 @@ import numpy as np
 
 from lifefit import Sample, limits
 from lifefit.arrays import Array
-from lifefit.errors import suggest
+from lifefit.errors import listing, suggest
 from lifefit.reading.frames import Frame
 from lifefit.reading.recognition import recognise_columns
 from lifefit.reading.responses import Response
@@ -47,7 +47,11 @@ def _response_parts(node: Node) -> tuple[str, list[Node]]:
                 hint = 'Choose from "right", "left", "interval2" or "counting".'
                 raise ScriptError(argument.span, "This type of Surv is not known.", hint)
         elif name is not None and (name not in order or name in named):
-            raise ScriptError(argument.span, f"{name} cannot be given here.", suggest(name, order))
+            raise ScriptError(
+                argument.span,
+                f"{node.name.text} has no place for {name}=.",
+                "To compare, write ==; or else name " + listing(order, "or") + ".",
+            )
         elif name is not None:
             named[name] = argument.value
     plain = iter([argument.value for argument in node.arguments if argument.name is None])

@@ -74,8 +74,8 @@ def split(sample: Sample, family: Distribution) -> Blocks:
     interval = used & ~exact & has_lower & has_upper
     exact_times = lower
     if interval.any():
-        span = sample.largest(np.where(interval, upper, -np.inf))
-        span = span + sample.largest(np.where(interval | exact, -lower, -np.inf))
+        latest = sample.largest(np.where(np.isfinite(upper), upper, lower))
+        span = latest + sample.largest(-np.where(np.isfinite(lower), lower, upper))
         narrow = interval & (upper - lower < _NARROW * np.minimum(span[:, None], np.abs(upper)))
         constant = constant + dot(np.where(narrow, np.log(upper - lower), 0.0), count)
         exact, interval = exact | narrow, interval & ~narrow

@@ -73,7 +73,7 @@ class Method:
                 f"{describe(error)}. The plugins at work were {named}; "
                 "`lifefit plugin check NAME` may show the fault."
             )
-        return Estimates.missing(size, len(family.parameters), status, message)
+        return Estimates.missing(size, len(self.model.names), status, message)
 
     def _apply(self, problem: Problem) -> Estimates:
         model = self.model

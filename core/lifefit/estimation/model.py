@@ -27,7 +27,7 @@ class Model:
         family = self.family
         if not self.coefficients:
             return dict(family.parameters)
-        spread = self.line_family.spread
+        spread = family.spread if isinstance(family, LocationScale) else None
         return dict.fromkeys(self.coefficients, REAL) | {
             name: family.parameters[name] for name in family.parameters if name == spread
         }

@@ -49,8 +49,6 @@ def _table(
 
 def parameters(fit: Fit) -> Table:
     model = fit.method.model
-    if fit.status == "unsupported":
-        return fit.table("parameters", ("parameter", *_WITH_SE, "fixed"), [])
     table = _table(fit, "parameters", "parameter", model.names, targets.parameters(model), _WITH_SE)
     for row in table.rows:
         row["fixed"] = row["parameter"] in model.family.fixed

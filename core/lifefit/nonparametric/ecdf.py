@@ -84,8 +84,12 @@ class Ecdf:
         times, used = self.upper, self.mass > 0
         if not self.exact:
             times = np.concatenate(np.broadcast_arrays(self.lower, self.upper), axis=1)
-            before = after = np.concatenate([before, after], axis=1)
-            used = np.concatenate([used, used], axis=1)
+            wide = self.lower < self.upper  # a single time is one checkpoint, with its whole step
+            before, after = (
+                np.concatenate(np.broadcast_arrays(*pair), axis=1)
+                for pair in ((before, after), (np.where(wide, before, after), after))
+            )
+            used = np.concatenate(np.broadcast_arrays(used, used & wide), axis=1)
         return Checkpoints(times, np.where(used, before, np.inf), np.where(used, after, -np.inf))
 
     def take(self, members: Array) -> Ecdf:

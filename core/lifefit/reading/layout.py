@@ -23,7 +23,7 @@ def is_list(
     filled = [cell for row in body for cell in row[: filled_width(row)]]
     if 10 * sum(not cells.looks_numeric(cell) for cell in filled) > len(filled):
         return False
-    if len(body) == 1:
+    if len(body) == 1 or (ragged and len(set(widths)) > 1):
         return True
     if max(widths) == 2:
         return False

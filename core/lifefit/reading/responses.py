@@ -119,7 +119,7 @@ class Response:
             raise DataError(f"{self.frame.source.name} has no usable rows.", " ".join(self.notes))
         if any(column.decimal == "," for column in used):
             self.account.append("decimal commas")
-        unused = [c for c in self.frame.columns if c.name and c not in used]
+        unused = [c for c in self.frame.columns if c.name and c not in used and c.head()]
         if unused:
             self.notes.append(f"Not used: {listing(column.name for column in unused)}.")
         for column in unused:

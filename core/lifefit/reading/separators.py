@@ -32,6 +32,12 @@ def split(line: str, separator: str) -> list[str]:
         return line.split(separator)
 
 
+def split_header(line: str, separator: str, width: int) -> list[str]:
+    """In aligned columns a name may hold single spaces."""
+    aligned = re.split(r"\s{2,}", line.strip())
+    return aligned if separator == SPACES and len(aligned) == width > 1 else split(line, separator)
+
+
 def _only_numbers(line: str) -> bool:
     cells = split(line, LOOSE)
     return any(map(looks_numeric, cells)) and all(looks_numeric(c) or is_missing(c) for c in cells)
@@ -48,13 +54,13 @@ def find_separator(lines: Sequence[str], name: str, decimal: str | None) -> str:
         return "," if "," in lines[0] else ONE_COLUMN
     plain = [line for line in data if _only_numbers(line)]
     bare = 2 * len(plain) > len(data)
-    first = lines.index((plain if bare else body)[0])
-    headers = [line for line in lines[:first] if not _only_numbers(line) and line not in body]
+    end = lines.index((plain if bare else body)[-1])
+    headers = [line for line in lines[:end] if not _only_numbers(line) and line not in body]
     for separator in (",", SPACES, "\t", ";"):
         rows = [split(line, separator) for line in body]
         width = usual_width(rows)
         for header in headers[::-1][: 1 if bare and separator == SPACES else None]:
-            named = len(split(header, separator))
+            named = len(split_header(header, separator, width))
             row_names = width == named + 1 and named > 1 - header.startswith('"')
             ragged = separator != SPACES and named == max(map(len, rows)) > 1
             fits = (width > 1 and named == width) or row_names or ragged

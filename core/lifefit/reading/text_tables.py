@@ -17,7 +17,7 @@ from lifefit.reading.delimited import RowReader, is_comment, without_remark
 from lifefit.reading.frames import Frame, Source
 from lifefit.reading.heading import Heading, describe_skipped, filled_width, find_heading
 from lifefit.reading.layout import column_names, is_list
-from lifefit.reading.separators import LOOSE, SPACES, find_separator, split
+from lifefit.reading.separators import LOOSE, SPACES, find_separator, split, split_header
 
 _HEAD_LINES = 120
 _HEAD_CHARACTERS = 20_000  # of a single line
@@ -54,7 +54,8 @@ def _head(text: str) -> list[_Line]:
 def _comment_marks(head: Sequence[_Line]) -> tuple[str, ...]:
     """`#` begins a comment, unless the rows begin with it, as they do with a serial like #17."""
     serials = sum(bool(re.match(r"#\w+[,;\t]", line.text)) for line in head)
-    return ("//",) if 2 * serials > len(head) else ("#", "//")
+    others = sum(line.text[0] != "#" and any(map(str.isdigit, line.text)) for line in head)
+    return ("//",) if serials > others else ("#", "//")
 
 
 def read_text(
@@ -76,7 +77,9 @@ def read_text(
     if not body:
         raise DataError(f"{name} holds no rows of data.")
     first = lines[heading.first]
-    header = rows[heading.header] if heading.header is not None else None
+    header = None
+    if heading.header is not None:
+        header = split_header(lines[heading.header].text, separator, len(body[0]))
     header = header or _commented_header(head, first, separator, body)
     if header and separator in (SPACES, LOOSE) and len(body[0]) - len(header) not in (0, 1):
         header, heading = None, Heading(None, heading.first)  # the words of a title

@@ -29,7 +29,7 @@ UNCLEAR_FLAGS = _words("censor cens censoring censorship")
 NEGATIONS = _words("not non no un never")
 COUNT = _words("count counts freq frequency quantity qty 数量")
 #: These might be counts, or something else altogether.
-PERHAPS_COUNT = _words("n number num units weight weights wt anzahl")
+PERHAPS_COUNT = _words("n number num failures events units weight weights wt anzahl")
 GROUPING = _words(
     "group lot batch treat treatment sex supplier vendor site line temp temperature voltage"
 )

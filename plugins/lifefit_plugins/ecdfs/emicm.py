@@ -93,7 +93,7 @@ def _convex_minorant_step(ranges: Ranges, cdf: Array) -> tuple[Array, Array]:
     inner = (place > 0) & (place < ranges.regions[:, None])
     goal = cdf.copy()
     if inner.any():
-        target = (cdf + (ending - starting) / curvature)[inner]
+        target = cdf[inner] + (ending - starting)[inner] / curvature[inner]
         goal[inner] = np.clip(_isotonic(target, curvature[inner], np.nonzero(inner)[0]), 0, 1)
     change = ranges.probability(goal) - probability
     share = np.ones((len(cdf), 1))

@@ -27,6 +27,7 @@ from lifefit.plugin import (
     dot,
     limits,
 )
+from lifefit_plugins.optimizers.boxed import Boxed
 from lifefit_plugins.optimizers.minimax import exchange
 from lifefit_plugins.optimizers.neldermead import crawl
 from lifefit_plugins.optimizers.newton import descend
@@ -61,47 +62,25 @@ class Bcb(Optimizer):
         return self.pop
 
     def minimize(self, objective: Objective, rng: np.random.Generator) -> Minimum:
-        x = self._first_generation(objective, rng)
-        values = self._confined(objective, x, objective(x))
+        shape = (self.pop, objective.size, objective.dimension)
+        x: Array = _FIRST_SPREAD * rng.standard_normal(shape)
+        x[0] = 0
+        if self.bounds is not None:
+            objective = boxed = Boxed(objective, self.bounds)
+            x = boxed.brought_inside(x, rng)
         own = np.arange(objective.size)
-        x, values = _fittest(x, values, self.pop, own)
+        x, values = _fittest(x, objective(x), self.pop, own)
         for generation in range(self.gen):
             if generation % 4 == 0:
                 evaluate = objective.pruned(x[0])
             children = self._breed(x, values, rng, own)
             # A child worse than the worst parent cannot survive, so its exact value is not needed.
-            scores = self._confined(objective, children, evaluate(children, values[-1]))
-            x, values = np.concatenate([x, children]), np.concatenate([values, scores])
-            x, values = _fittest(x, values, self.pop, own)
-        found = Minimum(x[0], values[0], np.isfinite(values[0]), final=self.bounds is not None)
-        return self._polished(objective, found) if self.polish else found
-
-    def _box(self, objective: Objective) -> tuple[Array, Array]:
-        ends = np.reshape(self.bounds or (), (-1, 2))
-        if len(ends) not in (1, objective.dimension):
-            raise Unsupported(
-                f"bounds has {len(ends)} pairs for {objective.dimension} free parameters."
-            )
-        return ends[:, 0], ends[:, 1]
-
-    def _confined(self, objective: Objective, x: Array, values: Array) -> Array:
-        if self.bounds is None:
-            return values
-        (low, high), coordinates = self._box(objective), objective.coordinates
-        params = coordinates.params(x)[..., coordinates.free]
-        return np.where(((params >= low) & (params <= high)).all(axis=-1), values, np.inf)
-
-    def _first_generation(self, objective: Objective, rng: np.random.Generator) -> Array:
-        shape = (self.pop, objective.size, objective.dimension)
-        x = _FIRST_SPREAD * rng.standard_normal(shape)
-        x[0] = 0
-        if self.bounds is None:
-            return x
-        (low, high), coordinates = self._box(objective), objective.coordinates
-        params = coordinates.params(x)
-        inside = np.isfinite(self._confined(objective, x, np.zeros(shape[:2])))
-        params[..., coordinates.free] = rng.uniform(low, high, shape)
-        return np.where(inside[..., None], x, np.nan_to_num(coordinates.locate(params)))
+            values = np.concatenate([values, evaluate(children, values[-1])])
+            x, values = _fittest(np.concatenate([x, children]), values, self.pop, own)
+        found = Minimum(x[0], values[0], np.isfinite(values[0]))
+        found = _polished(objective, x[0]) if self.polish else found
+        found.final = self.bounds is not None
+        return found
 
     def _breed(self, x: Array, values: Array, rng: np.random.Generator, own: Array) -> Array:
         size, dimension = len(own), x.shape[-1]
@@ -123,23 +102,16 @@ class Bcb(Optimizer):
         radius: Array = self.sigma_r * rng.standard_normal(values.shape)
         return children + radius[..., None] * _orthogonal(line, rng)
 
-    def _polished(self, objective: Objective, found: Minimum) -> Minimum:
-        if isinstance(objective, GapObjective):
-            local = exchange(objective, found.x)
-            if local.flat.any():  # which of many minima is reported must not depend on chance
-                plain = exchange(objective, np.zeros_like(found.x))
-                same = local.flat & (
-                    plain.value <= local.value + 10 * objective.resolution(local.value)
-                )
-                local.x[same], local.value[same] = plain.x[same], plain.value[same]
-        else:
-            local = (descend if objective.smooth else crawl)(objective, found.x)
-        if self.bounds is not None:
-            inside = np.isfinite(self._confined(objective, local.x, local.value))
-            x = np.where(inside[:, None], local.x, found.x)
-            value = np.where(inside, local.value, found.value)
-            return Minimum(x, value, found.converged, flat=local.flat & inside, final=True)
-        return local
+
+def _polished(objective: Objective, x: Array) -> Minimum:
+    if not isinstance(objective, GapObjective):
+        return (descend if objective.smooth else crawl)(objective, x)
+    local = exchange(objective, x)
+    if local.flat.any():  # which of many minima is reported must not depend on chance
+        plain = exchange(objective, np.zeros_like(x))
+        same = local.flat & (plain.value <= local.value + 10 * objective.resolution(local.value))
+        local.x[same], local.value[same] = plain.x[same], plain.value[same]
+    return local
 
 
 def _fittest(x: Array, values: Array, count: int, own: Array) -> tuple[Array, Array]:

@@ -1,0 +1,53 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import lifefit
+import lifefit_grammar
+from lifefit.api import as_sample
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+LIFEFIT = str(Path(sys.executable).with_name("lifefit"))
+BEARINGS = np.loadtxt(DATA / "bearings.csv", skiprows=1)
+FAMILIES = [
+    *("exponential", "weibull", "gamma", "lognormal", "loglogistic"),
+    *("normal", "logistic", "sev", "gompertz", "exppower"),
+]
+SERIAL = lifefit.Settings(runner=lifefit.Runner())
+
+
+def sample(name):
+    return as_sample(lifefit.read(DATA / f"{name}.csv"))
+
+
+def run(script, folder=DATA, **more):
+    return lifefit_grammar.run(script, folder=folder, **{"settings": SERIAL, **more})
+
+
+def rows(tables, name, **where):
+    return [
+        row
+        for table in tables
+        if table.name == name
+        for row in table.rows
+        if all(row.get(key) == value for key, value in where.items())
+    ]
+
+
+def row(tables, name, **where):
+    (found,) = rows(tables, name, **where)
+    return found
+
+
+def notes(tables, name):
+    return " ".join(note for table in tables if table.name == name for note in table.notes)
+
+
+def command(*arguments, **options):
+    if "input" not in options:
+        options.setdefault("stdin", subprocess.DEVNULL)
+    line = [LIFEFIT, *map(str, arguments)]
+    return subprocess.run(line, capture_output=True, encoding="utf-8", timeout=240, **options)
