@@ -125,18 +125,27 @@ def _widths(shown: Display) -> list[int]:
     return [max(map(cell_len, column)) for column in zip(shown.columns, *shown.rows, strict=True)]
 
 
-def _blocks(shown: Display, width: int) -> Iterator[list[int]]:
+def _blocks(shown: Display, width: int) -> list[list[int]]:
     """A table too wide for the screen continues below, with its key columns repeated."""
     if not shown.rows:
-        return
+        return []
     widths, keys = _widths(shown), list(range(shown.keys))
-    block = list(keys)
+
+    def fits(block: list[int]) -> bool:
+        return sum(widths[index] + len(_GAP) for index in keys + block) <= width
+
+    blocks: list[list[int]] = [[]]
     for index in range(shown.keys, len(widths)):
-        if len(block) > len(keys) and sum(widths[i] + len(_GAP) for i in [*block, index]) > width:
-            yield block
-            block = list(keys)
-        block.append(index)
-    yield block
+        if blocks[-1] and not fits([*blocks[-1], index]):
+            blocks.append([])
+        blocks[-1].append(index)
+    while (
+        len(blocks) > 1
+        and len(blocks[-1]) < 3 < len(blocks[-2])
+        and fits(blocks[-2][-1:] + blocks[-1])
+    ):
+        blocks[-1].insert(0, blocks[-2].pop())  # a column or two alone look lost
+    return [keys + block for block in blocks]
 
 
 def _grid(shown: Display, columns: Sequence[int]) -> list[str]:

@@ -24,8 +24,8 @@ _INTO_TITLE = {
     "at": "at {}",
     "truth": "from {}",
 }
-_LIKELIHOODS = ("loglik", "aic", "aicc", "bic")
-_FOUR_DIGITS = ("ks", "cvm", "ad", "ad_adjusted", "p_value", "rate", "coverage", "mean_value")
+_THREE_DECIMALS = ("loglik", "aic", "aicc", "bic", "ad_adjusted")
+_FOUR_DIGITS = ("ks", "cvm", "ad", "p_value", "rate", "coverage", "mean_value")
 _MOST_ROWS = 2000
 
 
@@ -150,7 +150,7 @@ def _cell(table: str, column: str, row: Row) -> str:
         return "∞" if column == "upper" else "−∞"
     if not isinstance(value, float):
         return cell_text(value)
-    if column in _LIKELIHOODS and abs(value) < 1e12:
+    if column in _THREE_DECIMALS and abs(value) < 1e12:
         return f"{value:.3f}"
     if column in ("time", "percent") or (table == "ecdf" and column in ("lower", "upper")):
         return cell_text(value, 12)

@@ -24,9 +24,6 @@ class GeneralisedExponential(Distribution):
     def logsf(self, t, shape, scale):
         return log1mexp(shape * log1mexp(-t / scale))
 
-    def invert(self, logsf, shape, scale):
-        return -scale * log1mexp(log1mexp(logsf) / shape)
-
 
 @hookimpl
 def lifefit_distributions():
