@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from helpers import BEARINGS, SERIAL, notes, row, rows, run, sample
 from scipy import stats
 
 import lifefit
+from helpers import BEARINGS, SERIAL, notes, row, rows, run, sample
 from lifefit import Sample, censoring, use
 from lifefit.simulation.recognise import recognise
 

@@ -5,9 +5,9 @@ import sys
 
 import pexpect
 import pytest
-from helpers import DATA, LIFEFIT, command, run
 
 import lifefit
+from helpers import DATA, LIFEFIT, command, run
 
 FANS = f'data "{DATA / "fans.csv"}"\n'
 

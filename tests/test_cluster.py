@@ -9,9 +9,9 @@ import time
 
 import pytest
 from distributed import Client
-from helpers import command, run
 
 import lifefit
+from helpers import command, run
 from lifefit.plugin import Distribution
 
 SCRIPT = """

@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-import reference
-import sweep
-from helpers import BEARINGS, FAMILIES, notes, row, rows, run, sample
 from scipy import integrate, stats
 
 import lifefit
+import reference
+import sweep
+from helpers import BEARINGS, FAMILIES, notes, row, rows, run, sample
 from lifefit import Sample, Settings, use
 
 

@@ -7,9 +7,9 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from helpers import LIFEFIT, ROOT, rows, run
 
 import lifefit
+from helpers import LIFEFIT, ROOT, rows, run
 from lifefit import testing
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from helpers import SERIAL, row, rows, run
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
 import lifefit
+from helpers import SERIAL, row, rows, run
 from lifefit import Sample
 from lifefit.plugin import EcdfMethod
 

@@ -3,9 +3,9 @@
 import mpmath as mp
 import numpy as np
 import pytest
-from helpers import SERIAL
 from scipy import stats
 
+from helpers import SERIAL
 from lifefit.plugin import POSITIVE, REAL, Distribution, Law, from_scipy
 
 mp.mp.dps = 80

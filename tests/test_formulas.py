@@ -2,9 +2,9 @@ import json
 
 import numpy as np
 import pytest
-from helpers import DATA, notes, row, rows, run
 
 import lifefit
+from helpers import DATA, notes, row, rows, run
 from lifefit_grammar import ScriptError
 
 SURVREG = [json.loads(line) for line in (DATA / "survreg.jsonl").read_text().splitlines()]

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from helpers import FAMILIES
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lifefit
+from helpers import FAMILIES
 from lifefit import Sample, use
 
 

@@ -1,10 +1,10 @@
 import re
 
 import pytest
-from helpers import row, rows, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from helpers import row, rows, run
 from lifefit.estimation.method import Method
 from lifefit_grammar import ScriptError
 from lifefit_grammar.definition import keywords, statement_help

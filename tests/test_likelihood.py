@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-import reference
-import sweep
-from helpers import BEARINGS, notes, row, rows, run, sample
 from scipy import optimize, stats
 
 import lifefit
+import reference
+import sweep
+from helpers import BEARINGS, notes, row, rows, run, sample
 from lifefit import Sample, use
 
 

@@ -4,8 +4,8 @@ import os
 import resource
 
 import pytest
-from helpers import command
 
+from helpers import command
 from lifefit import limits
 
 FIT = "data [1, 2, 3]; fit weibull "

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-import reference
-from helpers import BEARINGS, FAMILIES, row, run, sample
 from scipy import optimize, stats
 
 import lifefit
+import reference
+from helpers import BEARINGS, FAMILIES, row, run, sample
 from lifefit import use
 
 

@@ -11,9 +11,9 @@ from xml.etree import ElementTree
 import matplotlib.figure
 import numpy as np
 import pytest
-from helpers import BEARINGS, DATA, SERIAL, command, run, sample
 
 import lifefit
+from helpers import BEARINGS, DATA, SERIAL, command, run, sample
 from lifefit.figures.catalogue import KINDS, fit_figure
 from lifefit.figures.subjects import Subject
 from lifefit_cli.terminal_plot import figure_lines

@@ -5,10 +5,10 @@ import os
 
 import numpy as np
 import pytest
-from helpers import BEARINGS, command, row, rows, run, sample
 from scipy import special, stats
 
 import lifefit
+from helpers import BEARINGS, command, row, rows, run, sample
 from lifefit import Sample, use
 from lifefit.plugin import POSITIVE, REAL, Distribution, from_scipy, log1mexp
 

@@ -7,11 +7,11 @@ import openpyxl
 import pandas
 import polars
 import pytest
-from helpers import DATA, notes, row, run, sample
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lifefit
+from helpers import DATA, notes, row, run, sample
 from lifefit import DataError
 from lifefit.api import as_sample
 from lifefit.reading import delimited

@@ -3,8 +3,8 @@
 import json
 
 import pytest
-from helpers import ROOT, row, run
 
+from helpers import ROOT, row, run
 from lifefit_grammar import ScriptError
 
 CASES = [

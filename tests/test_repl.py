@@ -4,10 +4,10 @@ import shutil
 
 import pexpect
 import pytest
-from helpers import DATA, LIFEFIT, SERIAL, command
 from prompt_toolkit.completion import CompleteEvent
 from prompt_toolkit.document import Document
 
+from helpers import DATA, LIFEFIT, SERIAL, command
 from lifefit_cli.repl.editing import Highlighter, ScriptCompleter, is_unfinished
 from lifefit_cli.repl.help import help_lines, topics
 from lifefit_grammar.session import Session, source_of

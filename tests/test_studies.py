@@ -2,10 +2,10 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from helpers import SERIAL, notes, row, rows, run
 from scipy import stats
 
 import lifefit
+from helpers import SERIAL, notes, row, rows, run
 from lifefit import censoring, use
 from lifefit.running import runner
 

@@ -78,6 +78,12 @@ class RowReader:
     def read(self, text: str, start: int) -> None:
         self.parts = [[] for _ in range(self.width or 1)]
         for block in blocks(text, start):
+            if len(block) > limits.LINE_CHARACTERS:
+                raise DataError(
+                    f"{self.name} has a line beyond the limit of {limits.LINE_CHARACTERS:,} "
+                    "characters.",
+                    "Put each value on a line of its own.",
+                )
             numbers, columns = self._quickly(block) or self._carefully(block)
             if len(numbers):
                 self.rows.append(numbers)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import collections
+import contextlib
 import functools
 import itertools
 import os
@@ -96,11 +97,13 @@ class Runner:
             import loky
 
             one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
-            # Ctrl-C reaches the whole process group, and only the parent should answer it.
+            # Ctrl-C reaches the whole process group, and only this process should answer it.
             deaf = functools.partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
             self._pool = loky.ProcessPoolExecutor(
                 self.jobs, timeout=_IDLE_SECONDS, initializer=deaf, env=one_thread
             )
+            with _interrupts_held():
+                self._pool.submit(int)  # starts the workers
         try:
             yield from _in_order(self._pool, tasks, 4 * self.jobs, lambda future: future.result())
         except BaseException as error:
@@ -129,6 +132,19 @@ class Runner:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Runner, ()  # a worker does its own share by itself
+
+
+@contextlib.contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Processes started meanwhile inherit this, and so are deaf from their first moment."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _in_order(

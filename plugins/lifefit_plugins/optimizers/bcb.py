@@ -23,7 +23,6 @@ from lifefit.plugin import (
     Option,
     OptionError,
     Registry,
-    Unsupported,
     dot,
     limits,
 )
