@@ -86,7 +86,9 @@ def test_replicates_without_an_estimate_are_redrawn_and_counted():
 
 
 def test_a_schedule_can_be_given_and_is_checked():
-    script = "data [0..5, 0..5, 5..10, 20..30, 20..30, 30+]; fit weibull test bootstrap(B=19, inspect=%s)"
+    script = (
+        "data [0..5, 0..5, 5..10, 20..30, 20..30, 30+];fit weibull test bootstrap(B=19, inspect=%s)"
+    )
     assert "inspected at 5, 10, 15, 20 and 30" in notes(
         run(script % "[5, 10, 15, 20, 30]"), "tests"
     )
@@ -124,7 +126,8 @@ def test_the_worksheet_is_romeus_table_8():
     # The sheet prints its data to four decimals, which leaves the sixth of these uncertain.
     steps = rows(
         run(
-            "data [11.7216, 10.4286, 8.0204, 7.5778, 1.4298, 4.1154]; fit weibull(shape=1.3, scale=8.7); show steps"
+            "data [11.7216, 10.4286, 8.0204, 7.5778, 1.4298, 4.1154];"
+            "fit weibull(shape=1.3, scale=8.7); show steps"
         ),
         "steps",
     )

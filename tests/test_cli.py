@@ -83,7 +83,10 @@ def test_exit_statuses_and_check(tmp_path):
 
 @pytest.mark.parametrize("columns", [40, 80])
 def test_output_fits_the_screen_and_cuts_no_number(columns):
-    script = "data [1.1e-9, 2.3e-9, 4.7e-9, 9e-9+]; fit all test bootstrap(B=19); show quantities; plot cdf"
+    script = (
+        "data [1.1e-9, 2.3e-9, 4.7e-9, 9e-9+];"
+        "fit all test bootstrap(B=19); show quantities; plot cdf"
+    )
     done = command("run", "-", input=script, env=os.environ | {"COLUMNS": str(columns)})
     assert "\x1b" not in done.stdout
     assert "…" not in done.stdout
@@ -102,7 +105,8 @@ def test_a_closed_pipe_is_no_error():
 def test_a_plain_fit_imports_nothing_slow():
     code = (
         "import sys, lifefit_grammar; lifefit_grammar.run('data [1, 2, 4+]; fit weibull');"
-        "print(*{'scipy.stats', 'scipy.optimize', 'matplotlib', 'pandas', 'loky'} & set(sys.modules))"
+        "print(*{'scipy.stats', 'scipy.optimize', 'matplotlib', 'pandas', 'loky'}"
+        " & set(sys.modules))"
     )
     assert (
         subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip()

@@ -22,7 +22,8 @@ def test_regression_is_survregs(case):
     right = case["formula"].partition("~")[2].replace("exp", "").replace("log", "")
     given = ", ".join(f"{name}={value}" for name, value in at.items() if name in right)
     tables = run(
-        f'data "regression.csv"; fit {case["family"]} to {case["formula"]}; show percentiles(10) at ({given})'
+        f'data "regression.csv"; fit {case["family"]} to {case["formula"]};'
+        f"show percentiles(10) at ({given})"
     )
     found = rows(tables, "parameters")[: len(case["names"])]
     assert [r["parameter"] for r in found] == case["names"]
@@ -45,7 +46,8 @@ def test_the_library_fits_a_regression_without_the_language():
         ci="profile",
     )
     tables = run(
-        'data "fluid.csv"; fit weibull to time ~ log(voltage) ci profile; show survival(900) at (voltage=[20, 28])'
+        'data "fluid.csv"; fit weibull to time ~ log(voltage) ci profile;'
+        "show survival(900) at (voltage=[20, 28])"
     )
     (own,) = fit.survival([900], at={"v": np.log(28)}).rows
     assert row(tables, "survival", at="voltage=28") == pytest.approx({"at": "voltage=28", **own})
@@ -76,7 +78,8 @@ def test_weights_are_counts_and_the_response_may_be_an_expression():
 
 def test_groups_reach_every_table():
     tables = run(
-        'data "motors.csv"; ecdf to Surv(time, status) ~ 1 | temp; fit weibull to ~ 1 | temp test bootstrap(B=19); show quantities'
+        'data "motors.csv"; ecdf to Surv(time, status) ~ 1 | temp;'
+        "fit weibull to ~ 1 | temp test bootstrap(B=19); show quantities"
     )
     assert [(r["group"], r["status"]) for r in rows(tables, "fits")] == [
         ("150", "no_estimate"),

@@ -78,7 +78,10 @@ def test_a_slip_in_the_last_line_costs_no_time(last, monkeypatch):
 
 def test_the_forms_of_a_script():
     plain = run('data "fans.csv"; fit weibull, gamma by mde(stat=ad)')[1].rows
-    untidy = "\ufeff  # remark; (\r\n  DATA “fans.csv”;;\r\n\r\n  Fit Weibull,  # first\r\n\r\n\t\u00a0GAMMA By MDE(\r\nSTAT = AD,)\r\n"
+    untidy = (
+        "\ufeff  # remark; (\r\n  DATA “fans.csv”;;\r\n\r\n  Fit Weibull,  # first\r\n\r\n"
+        "\t\u00a0GAMMA By MDE(\r\nSTAT = AD,)\r\n"
+    )
     assert run(untidy)[1].rows == plain
 
 

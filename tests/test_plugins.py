@@ -89,7 +89,8 @@ def test_a_minimal_family_goes_everywhere(tmp_path):
         """
         data sample(burr(c=3, k=1.5, s=50), n=300) censor inspect(15, 25, 35, 45, 60, 80, 120)
         fit burr by mle, mkse, mde, ls test bootstrap(B=19)
-        fit burr ci profile; show quantities, hazard(30); plot probability to "a.svg"; plot objective to "b.svg"
+        fit burr ci profile; show quantities, hazard(30)
+        plot probability to "a.svg"; plot objective to "b.svg"
         data sample(burr(c=3, k=3, s=50), n=300); fit burr by moments
         study accuracy(n=200, reps=20) from burr(c=3, k=1, s=50) fit burr
         study selection(n=50, reps=5) from burr(c=3, k=1, s=50) fit burr, weibull

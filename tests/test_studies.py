@@ -27,7 +27,8 @@ def test_the_accuracy_of_a_mean_is_known_exactly():
     tables = run(
         "study accuracy(n=[5, 20], reps=20000) from normal(mu=[0, 1e9], sigma=2) fit normal"
     )
-    assert len(found := rows(tables, "accuracy", parameter="mu")) == 4
+    found = rows(tables, "accuracy", parameter="mu")
+    assert len(found) == 4
     for cell in found:
         n = cell["n"]
         assert cell["sd"] == pytest.approx(2 / np.sqrt(n), rel=0.02)
@@ -47,7 +48,8 @@ def test_coverage_of_the_slower_intervals(ci):
 
 def test_each_rule_picks_exactly_one_family():
     tables = run(
-        "study selection(n=30, reps=4000) from gamma(shape=2, scale=1) fit gamma, lognormal, weibull by closedform"
+        "study selection(n=30, reps=4000) from gamma(shape=2, scale=1) "
+        "fit gamma, lognormal, weibull by closedform"
     )
     for rule in ("kl_to_truth", "ks_to_truth", "aic", "ks", "ad"):
         assert sum(r["rate"] for r in rows(tables, "selection", rule=rule)) == pytest.approx(1)
@@ -75,7 +77,10 @@ def test_simulated_failures_follow_the_law_up_to_where_they_stop(n):
 
 
 def test_two_samples_in_a_script_differ_and_the_seed_repeats_them():
-    draw = "data sample(weibull(shape=2, scale=10), n=20) censor visits(gap=exponential(scale=5), count=3); fit weibull\n"
+    draw = (
+        "data sample(weibull(shape=2, scale=10), n=20) "
+        "censor visits(gap=exponential(scale=5), count=3); fit weibull\n"
+    )
     first, second, again = rows(run(draw + draw + "set seed = 1\n" + draw), "fits")
     assert first == again != second
 
@@ -95,7 +100,8 @@ def test_memory_does_not_grow_with_reps():
 def test_local_workers_give_the_same_tables(monkeypatch):
     monkeypatch.setattr(runner, "_SECONDS_WORTH_STARTING_WORKERS", 0)
     script = (
-        "study power(n=[10, 20], reps=40) from gamma(shape=2, scale=2) fit normal test bootstrap(B=39)\n"
+        "study power(n=[10, 20], reps=40) from gamma(shape=2, scale=2) "
+        "fit normal test bootstrap(B=39)\n"
         'data "fans.csv"; fit weibull test bootstrap(B=1999)'
     )
     with lifefit.Runner(jobs=2) as workers:
