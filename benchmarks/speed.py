@@ -28,9 +28,9 @@ BEARINGS = np.loadtxt(EXAMPLES / "bearings.csv", skiprows=1)
 
 
 def timed(work, seconds=3.0):
-    """The median time after a warm-up, of 3 to 21 runs, and the answer."""
+    """The median time after a warm-up, of 3 to 201 runs, and the answer."""
     answer, times = work(), []
-    while len(times) < 3 or (sum(times) < seconds and len(times) < 21):
+    while len(times) < 3 or (sum(times) < seconds and len(times) < 201):
         started = time.perf_counter()
         work()
         times.append(time.perf_counter() - started)

@@ -4,6 +4,7 @@ python benchmarks/validation.py weber|sun|romeu|andriulli|size|coverage
 """
 
 import csv
+import itertools
 import sys
 import time
 from collections import defaultdict
@@ -33,9 +34,9 @@ def printed(name):
 
 
 def show(header, rows):
-    for row in (header, ["---"] * len(header), *rows):
+    for row in itertools.chain([header, ["---"] * len(header)], rows):
         cells = (f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in row)
-        print(f"| {' | '.join(cells)} |")
+        print(f"| {' | '.join(cells)} |", flush=True)
     print()
 
 
@@ -128,16 +129,18 @@ def _scheme(table):
 
 
 def size():
-    cells = defaultdict(dict)
-    for table in run("calibration/size.lf", "power"):
-        scheme = (
-            "censored after 40 % have failed" if "failures" in _scheme(table) else _scheme(table)
-        )
-        for row in table.rows:
-            cells[scheme, row["estimator"]].setdefault(row["n"], []).append(f"{row['rate']:.3f}")
-        print(*table.notes[1:], sep="\n", file=sys.stderr)
-    rows = [[*key, *map(" ".join, own.values())] for key, own in cells.items()]
-    show(["data", "by", "n = 20", "n = 50", "n = 200"], rows)
+    """Each paragraph of the script is a design, which its comment names."""
+    script = (EXAMPLES / "calibration" / "size.lf").read_text(encoding="utf-8")
+
+    def rows():
+        for paragraph in script.split("\n\n")[1:]:
+            cells = defaultdict(lambda: defaultdict(list))
+            for row in rows_of(lifefit_grammar.run(paragraph)):
+                cells[row["estimator"]][row["n"]].append(f"{row['rate']:.3f}")
+            for estimator, by_n in cells.items():
+                yield [paragraph.splitlines()[0][2:], estimator, *map(" ".join, by_n.values())]
+
+    show(["data", "by", "n = 20", "n = 50", "n = 200"], rows())
 
 
 def coverage():

@@ -167,6 +167,13 @@ class Sample:
             values = np.where(self.count > 0, values, -np.inf)
         return np.broadcast_to(row_max(values), self.size)
 
+    def extremes(self) -> tuple[Array, Array]:
+        """The largest lower end and the smallest upper end of each member."""
+        if self.lower is self.upper and self.unweighted:
+            by_row = np.ascontiguousarray(self.lower.T) if self.rows < 64 else self.lower.T
+            return by_row.max(axis=0), by_row.min(axis=0)
+        return self.largest(self.lower), -self.largest(-self.upper)
+
     def take(self, members: Array) -> Sample:
         """The batch of the given members."""
         if self.size == 1:

@@ -36,7 +36,7 @@ def common_obstacles(problem: Problem) -> Iterator[Obstacle]:
     """Data from which no estimator can find these parameters."""
     model, sample = problem.model, problem.sample
     support = model.family.support
-    latest_start, earliest_end = sample.largest(sample.lower), -sample.largest(-sample.upper)
+    latest_start, earliest_end = sample.extremes()
     yield Obstacle(
         earliest_end >= support.high,
         "No unit has failed, so life could be arbitrarily long. A Weibull with a fixed shape, "
@@ -73,7 +73,7 @@ def describe_outside(problem: Problem) -> Obstacle:
     """Members with a failure where the family has none, and where it is."""
     sample, family = problem.sample, problem.model.family
     outside = outside_support(sample, family)
-    members = np.broadcast_to(outside.any(axis=1), sample.size)
+    members = np.broadcast_to(outside.any() and outside.any(axis=1), sample.size)
     if sample.size > 1 or not members[0]:
         return Obstacle(members, f"A failure lies outside the times that {family.name} allows.")
     rows = np.flatnonzero(outside[0])

@@ -48,10 +48,14 @@ class Method:
         """Names this method's random stream, so that other fits in a script do not shift it."""
         return self.model.family.name, self.estimator.label
 
-    def chunks(self, members: int, rows: int, most: int = 4096) -> Chunks:
-        """How to cut up a batch. This must not depend on the number of workers."""
+    def chunks(self, members: int, rows: int, most: int = 4096, *, direct: bool = False) -> Chunks:
+        """How to cut up a batch. This must not depend on the number of workers.
+
+        A `direct` estimate needs no search, so it gains less from the cache than from fewer calls.
+        """
         width = self.optimizer.width if self.optimizer else 1
         size = max(1, min(CACHE_VALUES // rows, 5 * CACHE_VALUES // (rows * width), most))
+        size *= 8 if direct and rows < CACHE_VALUES else 1
         return Chunks(members, -(-members // size))
 
     @quiet

@@ -83,7 +83,7 @@ def replicate(
         raise Unsupported(f"A replicate would exceed the limit of {limits.SIMULATED_UNITS:,} rows.")
     stream = ("replicates", *method.key, *fit.stream)
     plan = _Plan(method, law, n, scheme, statistics, fit.settings, stream)
-    sizes = method.chunks(count, rows)
+    sizes = method.chunks(count, rows, direct=sample.complete and not fit.estimates.optimizer)
     tasks = (functools.partial(plan.run, chunk, size) for chunk, size in enumerate(sizes))
     chunks = list(fit.settings.runner.map(tasks, sizes.count, f"bootstrap {fit.family}"))
     values, statuses = (
