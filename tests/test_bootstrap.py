@@ -74,7 +74,7 @@ def test_millions_of_survivors_are_never_expanded():
 def test_p_value_and_critical_value_follow_from_the_replicates():
     fit = lifefit.fit(BEARINGS, "weibull")
     (found,) = fit.test(use("bootstrap", B=199, stat="ks")).rows
-    null = np.sort(fit.outcomes["bootstrap"][0].null_values)
+    null = np.sort(next(iter(fit.outcomes.values()))[0].null_values)
     assert found["p_value"] == (1 + (null >= found["value"]).sum()) / 200
     assert found["critical_value"] == null[189]
 

@@ -30,7 +30,7 @@ def test_how_an_error_reads():
     [
         ("fitt weibull", "fitt", "Did you mean fit?"),
         ("fit weibull gamma", "gamma", "comma"),
-        ("fit weibull\ntest bootstrap", "test", "Indent"),
+        ("fit weibull\ntest bootstrap", "test", "indent it"),
         ("fit weibull\n  show quantities", "show", "not indented"),
         ("fit weibull tset bootstrap", "tset", "Did you mean test?"),
         ("fit weibull by", "", "Expected a name."),

@@ -90,7 +90,7 @@ def test_encodings(encoding, name, tmp_path):
         ("time\n1O\n12\n", 'row 2, column time: "1O" is not a number'),
         ("1O\n12\n14\n", "row 1"),
         ("time\nabc\n12\n30\n", "row 2"),
-        ("Laufzeit,Zustand\n#DIV/0!,F\n12,F\n13,S\n", "Zustand may say which units failed"),
+        ("Laufzeit,Zustand\n#DIV/0!,F\n12,F\n13,S\n", "row 2, column Laufzeit"),
         ("time,status\nabout 5,Failed\n12,Failed\n13,Suspended\n", 'row 2, column time: "about 5"'),
         ("time\n12\n2024-01-05\n14\n", "is a date"),
         ("time\n12\n1e999\n14\n", "row 3"),

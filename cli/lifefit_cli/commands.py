@@ -9,7 +9,12 @@ import typer
 from lifefit_cli import flags
 from lifefit_cli.flags import Format
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 plugin_app = typer.Typer(
     help="List, check and create plugins.", no_args_is_help=True, rich_markup_mode=None
 )
@@ -97,6 +102,8 @@ def fit(
     rank: Annotated[str | None, _clause("The criterion to rank by.")] = None,
     to: Annotated[str | None, _clause("Such as 'Surv(hours, status)'.", "FORMULA")] = None,
     weights: Annotated[str | None, _clause("The column of counts.", "COLUMN")] = None,
+    show: Annotated[list[str] | None, _clause("Such as 'percentiles(10)'.", "ITEM")] = None,
+    level: Annotated[str | None, _clause("Of limits; by default 0.95.", "NUMBER")] = None,
     sheet: Annotated[str | None, _clause("The workbook's sheet.")] = None,
     encoding: Annotated[str | None, _clause("The file's encoding.")] = None,
     separator: Annotated[str | None, _clause("What separates the cells.", "CHAR")] = None,
@@ -122,6 +129,8 @@ def fit(
         "rank": rank,
     }
     statement = " ".join(f"{word} {value}" for word, value in clauses.items() if value)
+    statement = f"set level = {level}; " * bool(level) + statement
+    statement += f"; show {', '.join(show)}" if show else ""
     options = {
         "sheet": sheet,
         "encoding": encoding,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import re
+import shlex
 import sys
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -83,6 +84,9 @@ class Invocation:
     def script(self, name: str) -> Source:
         if name == "-":
             return read_script(sys.stdin.buffer, "<stdin>")
+        if Path(name).suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".ods"):
+            hint = f"To rank every family on it, run: lifefit fit {shlex.quote(name)}"
+            raise LifefitError(f"{name} is a data file, not a script.", hint)
         self.folder = Path(name).parent
         self.inputs.add(Path(name))
         return read_script(name, name)
@@ -152,4 +156,8 @@ def _as_flags(hint: str) -> str:
     """A hint for a script, put in the terms of `lifefit fit`."""
     hint = re.sub(rf'\(({"|".join(OPTIONS)})=("[^"]*")\)', r"--\1 \2", hint)
     hint = re.sub(rf"\b({'|'.join(OPTIONS)})=", r"--\1", hint)
-    return re.sub(r"`(to|weights) ([^`]*)`", r"--\1 '\2'", hint)
+    hint = re.sub(r"(?i)after the file's name, w", "W", hint)
+    hint = re.sub(r" after (the file's|its) name", "", hint)
+    # A name in backticks can stand inside a clause in backticks.
+    clause = r"`(to|weights) ((?:(?<=[ (])`[^`]*`|[^`])*)`"
+    return re.sub(clause, lambda found: f"--{found[1]} {shlex.quote(found[2])}", hint)

@@ -106,9 +106,11 @@ class Screen:
             text.append(f"    {line}\n").append(f"    {underline}", style="red")
         else:
             text.append(f"lifefit: {printable(error.cause)}", style="bold red")
-        self.err.print(
-            text.append(f"\n{printable(error.hint)}" if error.hint else ""), soft_wrap=True
-        )
+        if hint := printable(error.hint):
+            text.append(
+                "\n" + (_wrapped(hint, self.err.width, 0, 0) if self.err.is_terminal else hint)
+            )
+        self.err.print(text, soft_wrap=True)
 
 
 def _wrapped(text: str, width: int, indent: int, hanging: int) -> str:

@@ -14,10 +14,11 @@ from lifefit.families.distribution import Distribution
 from lifefit.families.law import Law
 from lifefit.fitted import Fit
 from lifefit.nonparametric.ecdf import EcdfMethod
+from lifefit.nonparametric.risk import describe_entries
 from lifefit.options import Chosen, check_options
 from lifefit.plan import OneOrMore, Plan, several
 from lifefit.protocols import Statistic
-from lifefit.reading.frames import as_frame, is_frame
+from lifefit.reading.objects import as_frame, is_frame
 from lifefit.reading.recognition import recognise_columns
 from lifefit.sample import Origin, Sample
 from lifefit.settings import Settings
@@ -89,7 +90,7 @@ def ecdf(data: Any, method: Chosen | None = None, *, settings: Settings | None =
     table = chosen.estimate(sample).table()
     table.notes.insert(0, f"{chosen.summary or chosen.name}.")
     if sample.entry is not None:
-        table.notes.append(f"It is conditional on lasting until {sample.entry.min():.12g}.")
+        table.notes.extend(describe_entries(sample, sample.entry))
     return table
 
 

@@ -1,7 +1,17 @@
 """The errors that users meet. Each has a cause and, where one is known, a way forward."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+_OTHER_PROGRAMS_WORDS = {
+    **dict.fromkeys(("b1", "b5", "b10", "b50", "quantile", "quantiles"), "percentiles"),
+    **dict.fromkeys(("mttf", "mtbf", "mean", "median"), "quantities"),
+    **dict.fromkeys(("rrx", "rry", "lsxy", "mrr"), "ls"),
+    "reliability": "survival",
+    "eta": "scale",
+    "confidence": "level",
+    "gumbel": "sev",
+}
 
 
 class LifefitError(Exception):
@@ -39,6 +49,8 @@ class Unsupported(LifefitError):
 def nearest(name: str, valid: Iterable[str]) -> str | None:
     """The valid name that `name` is most likely a misspelling of."""
     by_folded = {candidate.casefold(): candidate for candidate in valid}
+    if (ours := _OTHER_PROGRAMS_WORDS.get(name.casefold())) in by_folded:
+        return ours
     matches = difflib.get_close_matches(name.casefold()[:100], by_folded, n=1, cutoff=0.6)
     return by_folded[matches[0]] if matches else None
 
@@ -54,9 +66,15 @@ def suggest(name: str, valid: Iterable[str]) -> str:
 def listing(items: Iterable[object], last: str = "and", most: int = 12) -> str:
     """`a, b and c`."""
     words = [str(item) for item in items]
-    if len(words) > most:
+    if len(words) > most + 1:
         words = [*words[:most], f"{len(words) - most:,} more"]
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def rows_listed(numbers: Sequence[object]) -> str:
+    """`row 3`, `rows 3 and 5`, or the first few of many."""
+    shown = listing(numbers) if len(numbers) < 7 else ", ".join([*map(str, numbers[:5]), "…"])
+    return f"row{'s' if len(numbers) > 1 else ''} {shown}"
 
 
 def counted(count: float, noun: str) -> str:

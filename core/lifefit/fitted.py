@@ -17,12 +17,13 @@ from lifefit.estimation.evidence import Evidence
 from lifefit.estimation.method import Method
 from lifefit.families.law import Law
 from lifefit.inference import predictions, testing
-from lifefit.inference.intervals import METHODS, IntervalMethod, Intervals
+from lifefit.inference.intervals import METHODS, IntervalMethod, Intervals, normal_quantile
 from lifefit.inference.no_failures import one_sided, shortest_life
+from lifefit.inference.profile import Profiler
 from lifefit.inference.targets import Targets
 from lifefit.inference.wald import Curvature
 from lifefit.options import Chosen
-from lifefit.protocols import GofTest, Outcome
+from lifefit.protocols import Estimator, GofTest, Outcome
 from lifefit.settings import Settings
 from lifefit.simulation.replicates import Replicates, replicate
 from lifefit.tables import Table, cell_text
@@ -58,7 +59,7 @@ class Fit:
         self.estimator = method.estimator.name
         self.status = Status(self.estimates.status[0]).name.lower()
         self.message: str = self.estimates.message[0]
-        #: The results of the tests that have been run, by the name of the test.
+        #: The results of the tests that have been run, by the test with its options.
         self.outcomes: dict[str, Sequence[Outcome]] = {}
         self._replicates: dict[int, Replicates] = {}
 
@@ -127,6 +128,19 @@ class Fit:
                 "Use `ci bootstrap`.",
             )
         return Curvature(self.method.model, self._required(), self.data)
+
+    @cached_property
+    @quiet
+    def profiler(self) -> Profiler:
+        return Profiler(self.curvature, self.data, normal_quantile(self.settings.level))
+
+    @cached_property
+    def most_likely(self) -> Fit:
+        """The same model fitted by maximum likelihood."""
+        if self.method.estimator.likelihood:
+            return self
+        method = Method(self.method.model, self.settings.registry.get(Estimator, "mle"))
+        return Fit(method, self.data, self.settings)
 
     def replicates(self, count: int) -> Replicates:
         if count not in self._replicates:

@@ -6,6 +6,7 @@ import contextlib
 import functools
 import importlib.metadata
 import importlib.util
+import inspect
 import os
 import pickle
 import re
@@ -123,6 +124,9 @@ class Registry:
                 return f'{name} needs parameters such as {{"scale": POSITIVE}}, and a support.'
             if type(plugin).logsf is Distribution.logsf:
                 return f"{name} needs a logsf method."
+            if method := _disordered(plugin):
+                order = ", ".join(plugin.parameters)
+                return f"{name}.{method} must take its parameters in the order {order}."
         return None
 
     def entries(self, kind: type[Plugin] = Plugin) -> list[Entry]:
@@ -150,6 +154,8 @@ class Registry:
 
     def _unknown(self, kind: type[Plugin], name: str) -> OptionError:
         hint = suggest(name, self.names(kind))
+        if kind is Distribution and re.search("3p?$|3param|threshold", name.lower()):
+            hint = f"No bundled family has a threshold parameter. {hint}"
         others = [other for other, known in self._entries if known == name.lower()]
         if others and not nearest(name, self.names(kind)):
             hint = f"{name} is among the {others[0]}s. {hint}"
@@ -206,6 +212,19 @@ def _import_file(file: Path) -> ModuleType:
 
 
 @functools.lru_cache(maxsize=4)
+def _disordered(family: Distribution) -> str | None:
+    """The method that would be handed one parameter under the name of another."""
+    declared = list(family.parameters)
+    for method in ("logsf", "logcdf", "cdf", "logpdf", "invert", "draw", "moments"):
+        taken = list(inspect.signature(getattr(family, method)).parameters)
+        taken = taken[{"draw": 2, "moments": 0}.get(method, 1) :]
+        if any(
+            own != given and own in declared for own, given in zip(taken, declared, strict=False)
+        ):
+            return method
+    return None
+
+
 def _revive(pickled: tuple[bytes, ...]) -> Registry:
     registry = Registry.__new__(Registry)
     registry.problems, registry._entries, registry._pickled = [], {}, []

@@ -34,6 +34,9 @@ class Settings:
             if not 0 < checked[name] < 1:
                 hint = f"Write it as a fraction, such as {OPTIONS[name].default}."
                 raise OptionError(f"{name} must be between 0 and 1.", hint, name)
+        if checked["alpha"] > 0.5:
+            hint = "It is the significance level of tests; the confidence of limits is `level`."
+            raise OptionError("alpha must be at most 0.5.", hint, "alpha")
         vars(self).update(checked)
 
     def rng(self, *key: str | int) -> np.random.Generator:

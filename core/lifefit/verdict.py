@@ -9,9 +9,8 @@ import numpy as np
 
 from lifefit import criteria
 from lifefit.errors import listing
-from lifefit.estimation.method import Method
 from lifefit.fitted import Fit
-from lifefit.protocols import Estimator
+from lifefit.protocols import Outcome
 
 # Differences of AIC, after Burnham and Anderson: within 4 a model keeps real support, and beyond
 # 10 it has next to none.
@@ -56,17 +55,9 @@ def verdict(ranking: Ranking) -> Iterator[str]:
     yield from _rejections(fitted)
 
 
-def _best_aic(fit: Fit) -> float:
-    """The AIC at the family's own maximum, which is what weighs families against each other."""
-    if fit.method.estimator.likelihood:
-        return fit.aic
-    method = Method(fit.method.model, fit.settings.registry.get(Estimator, "mle"))
-    return Fit(method, fit.data, fit.settings).aic
-
-
 def _separation(leader: Fit, others: list[Fit]) -> Iterator[str]:
-    own = _best_aic(leader)
-    gaps = [(_best_aic(fit) - own, _name(fit)) for fit in others]
+    # Only the AIC at each family's own maximum weighs families against each other.
+    gaps = [(fit.most_likely.aic - leader.most_likely.aic, _name(fit)) for fit in others]
     gaps = [(gap, name) for gap, name in gaps if not np.isnan(gap)]
     if not gaps:
         yield "There are no likelihoods to tell whether that lead is more than chance."
@@ -88,10 +79,16 @@ def _separation(leader: Fit, others: list[Fit]) -> Iterator[str]:
         yield f"The data {strength} it over the next, {name} ({margin})."
 
 
+def _could_reject(outcome: Outcome, fit: Fit) -> bool:
+    null = outcome.null_values
+    enough = null is None or fit.settings.alpha * (len(null) + 1) > 1 - 1e-9
+    return outcome.reject is not None and enough
+
+
 def _rejections(fits: list[Fit]) -> Iterator[str]:
     rejected, kept, untested = [], [], []
     for fit in fits:
-        outcomes = [o for run in fit.outcomes.values() for o in run if o.reject is not None]
+        outcomes = [o for run in fit.outcomes.values() for o in run if _could_reject(o, fit)]
         if statistics := dict.fromkeys(o.statistic for o in outcomes if o.reject):
             rejected.append(f"{_name(fit)} (by {', '.join(statistics)})")
         elif outcomes:

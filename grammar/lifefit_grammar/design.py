@@ -15,7 +15,7 @@ from lifefit.arrays import Array
 from lifefit.covariates import INTERCEPT, Covariates
 from lifefit.errors import DataError, OptionError, listing, suggest
 from lifefit.reading.cells import folded
-from lifefit.reading.frames import as_frame
+from lifefit.reading.objects import as_frame
 from lifefit_grammar.expressions import FACTORS, Evaluator, walk
 from lifefit_grammar.source import ScriptError, blame
 from lifefit_grammar.syntax import Call, Name, Node

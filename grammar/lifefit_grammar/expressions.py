@@ -205,7 +205,9 @@ class Evaluator:
             raise ScriptError(
                 text.span, cause, suggest(text.value, (f'"{level}"' for level in levels))
             )
-        return np.array([*(folded(level) == wanted for level in levels), np.nan])[codes]
+        equal = np.array([*(folded(level) == wanted for level in levels), np.nan])[codes]
+        # As in R, an empty cell among words is a value that equals no other, and NA is unknown.
+        return equal if column.numeric else np.where(column.blank(), 0.0, equal)
 
 
 def _backticks(node: Node) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -71,6 +72,10 @@ class _Builder:
     def number(span: Span, minus: str | None, token: str) -> Number:
         if not math.isfinite(value := float(token)):
             raise ScriptError(span, "This number is too large.")
+        before = span.source.text[max(span.start - 2, 0) : span.start]
+        if re.fullmatch(r"\d,", before) and re.match(r"0\d\d(?!\d)", token):
+            hint = "Write 8000, not 8,000; a comma separates numbers."
+            raise ScriptError(span, "This looks like the rest of the number before it.", hint)
         exact = int(token.lstrip("0") or 0) if token.isdigit() else value
         return Number(span, -exact if minus else exact)
 

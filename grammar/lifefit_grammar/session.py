@@ -12,7 +12,8 @@ from lifefit.api import as_sample
 from lifefit.arrays import quiet
 from lifefit.reading.decoding import decode
 from lifefit.reading.files import read_bytes
-from lifefit.reading.frames import Frame, as_frame, is_frame
+from lifefit.reading.frames import Frame
+from lifefit.reading.objects import as_frame, is_frame
 from lifefit_grammar import syntax
 from lifefit_grammar.expressions import walk
 from lifefit_grammar.parser import parse

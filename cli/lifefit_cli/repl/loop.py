@@ -58,6 +58,7 @@ class Repl:
     def __init__(self, session: Session, screen: Screen) -> None:
         self.session, self.screen = session, screen
         self.registry = session.scope.settings.registry
+        self._scripts: set[Path] = set()
 
     def loop(self, opening: Sequence[str]) -> None:
         interactive = sys.stdin.isatty()
@@ -127,6 +128,9 @@ class Repl:
     def _save_script(self, path: Path) -> None:
         scope, statements = self.session.scope, self.session.succeeded
         check_target(path, (".lf",), scope.inputs)
+        if path.exists() and path.resolve() not in self._scripts:
+            raise lifefit.LifefitError(f"{path} exists, and would be lost.", "Choose another name.")
+        self._scripts.add(path.resolve())
         write_file(
             path,
             "".join(f"{_moved(text, scope.folder, path.parent)}\n" for text in statements).encode(),

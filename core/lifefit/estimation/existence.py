@@ -11,6 +11,7 @@ from lifefit.arrays import Array
 from lifefit.covariates import INTERCEPT
 from lifefit.errors import counted
 from lifefit.estimation.blocks import outside_support
+from lifefit.estimation.exact_fit import line_explains_all
 from lifefit.estimation.model import Model
 from lifefit.families.location_scale import LocationScale
 from lifefit.sample import Sample
@@ -48,8 +49,7 @@ def common_obstacles(problem: Problem) -> Iterator[Obstacle]:
         "Earlier inspections are needed.",
     )
     if model.coefficients:
-        spread_is_free = model.line_family.spread is not None and model.free[-1]
-        concentrates = INTERCEPT in model.coefficients and spread_is_free
+        concentrates = INTERCEPT in model.coefficients and model.spread_is_free
     else:
         concentrates = model.dimension > 1
     if concentrates and (common := latest_start <= earliest_end).any():
@@ -100,6 +100,15 @@ def support_obstacles(problem: Problem) -> Iterator[Obstacle]:
 def likelihood_obstacles(problem: Problem) -> Iterator[Obstacle]:
     yield from support_obstacles(problem)
     model, sample = problem.model, problem.sample
+    if sample.covariates is not None and model.spread_is_free:
+        used, free = sample.count[0] > 0, model.family.support.free
+        edges = model.family.support.low, model.family.support.high
+        ends = (free(np.clip(end[0, used], *edges)) for end in (sample.lower, sample.upper))
+        yield Obstacle(
+            np.full(1, line_explains_all(sample.covariates.matrix[used], *ends)),
+            "One line through the covariates explains every row, so the data do not tell the "
+            f"spread. {_fix_hint(model)}",
+        )
     if model.dimension < 2 or model.coefficients or sample.entry is not None or sample.complete:
         return
     support = model.family.support

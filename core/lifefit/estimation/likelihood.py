@@ -18,6 +18,8 @@ from lifefit.families.location_scale import StandardLaw
 
 Curve = Callable[[Array], Array]
 
+_FAR_TAIL = 1e4  # the mean cumulative hazard at entry
+
 
 def log_likelihood(model: Model, params: Array, data: Evidence) -> Array:
     """(..., members, parameters) to (..., members)."""
@@ -56,6 +58,21 @@ def _log_between(logsf: Curve, logcdf: Curve, start: Array, end: Array) -> Array
 
 class Likelihood(Objective):
     """The negative log-likelihood."""
+
+    degeneracy = (
+        "No parameters fit better than the limit in which every unit entered far out in the tail. "
+        "Fit a family whose hazard need not rise, such as exponential."
+    )
+
+    def degenerate(self, params: Array) -> Array:
+        """That far out, what tells a maximum from the limit is lost in the rounding of ln S."""
+        model, sample = self.coordinates.model, self.data.sample
+        shaped = model.spread_is_free if model.coefficients else model.dimension > 1
+        if sample.entry is None or not shaped:
+            return super().degenerate(params)
+        entries = (block for block in self.data.blocks(model.family) if block.kind == "entry")
+        hazard = sum(block.total(_terms(model, params, block)) for block in entries)
+        return hazard / sample.n > _FAR_TAIL
 
     def evaluate(self, params: Array) -> Array:
         return -log_likelihood(self.coordinates.model, params, self.data)

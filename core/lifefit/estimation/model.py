@@ -14,6 +14,8 @@ from lifefit.families.law import Law
 from lifefit.families.location_scale import LocationScale
 from lifefit.families.ranges import REAL, Range
 
+_LOG_RANGE = 650.0  # floats end near exp(±709)
+
 
 @dataclass(frozen=True)
 class Model:
@@ -63,6 +65,12 @@ class Model:
     def dimension(self) -> int:
         return int(self.free.sum())
 
+    @property
+    def spread_is_free(self) -> bool:
+        """Of a location-scale family."""
+        spread = self.line_family.spread
+        return spread is not None and spread not in self.family.fixed
+
     def with_fixed(self, params: Array) -> Array:
         held = np.array([self.family.fixed.get(name, np.nan) for name in self.ranges])
         return np.where(self.free, params, held)
@@ -81,6 +89,11 @@ class Model:
         for index, values in enumerate(self.ranges.values()):
             valid &= values.holds(params[..., index])
         return valid
+
+    def beyond_floats(self, params: Array) -> Array:
+        """Which free parameters are about to overflow or underflow."""
+        logarithmic = np.array([values.bounded for values in self.ranges.values()])
+        return ~(np.abs(self.unbounded(params)) < _LOG_RANGE) & logarithmic & self.free
 
     def line(self, params: Array) -> tuple[Array, Array]:
         """The coefficients of mu (mu itself without covariates) and sigma."""

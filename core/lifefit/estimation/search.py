@@ -25,7 +25,6 @@ StateObjective = Callable[[Evidence, Coordinates], Objective]
 
 _FAR = 4.0  # a parameter that has moved this many of its units may be on its way to a limit
 _PROBE = 2.0
-_LOG_RANGE = 650.0  # floats end near exp(±709)
 _ROUNDS = 4
 
 FLAT_MINIMUM = (
@@ -152,18 +151,13 @@ class Search:
         optimizer = self.optimizer if self.optimizer.local else self.natural
         for _ in range(_ROUNDS):
             members = members[~best.converged[members] & np.isfinite(best.value[members])]
-            members = members[~self._beyond_floats(best.params[members]).any(axis=1)]
+            members = members[~self.model.beyond_floats(best.params[members]).any(axis=1)]
             if not len(members):
                 return
             objective = self._objective(members, best.params[members], self.times)
             members = members[
                 self._keep_better(best, members, self._minimize(optimizer, objective))
             ]
-
-    def _beyond_floats(self, params: Array) -> Array:
-        logarithmic = np.array([values.bounded for values in self.model.ranges.values()])
-        beyond = ~(np.abs(self.model.unbounded(params)) < _LOG_RANGE)
-        return beyond & logarithmic & self.model.free
 
     def _travel(self, params: Array, members: Array) -> Array:
         """How far each parameter is from the first start, in its own units."""
@@ -177,7 +171,7 @@ class Search:
         earlier = limits.copy()
         for _ in range(_ROUNDS):
             was_converged = best.converged.copy()
-            beyond = self._beyond_floats(best.params[members])
+            beyond = self.model.beyond_floats(best.params[members])
             for member, flags in zip(
                 members[beyond.any(axis=1)], beyond[beyond.any(axis=1)], strict=True
             ):
@@ -206,7 +200,17 @@ class Search:
         suspects = np.argsort(-np.abs(travel).max(axis=0))[:4]
         for index in suspects[self.model.free[suspects]]:
             for sign in (1, -1):
-                held = self._held_at(params, members, index, sign * _PROBE * units[:, index])
+                move = sign * _PROBE * units[:, index]
+                held = self._held_at(params, members, index, move)
+                # A family's formulas may overflow that far out, and then a shorter move must tell.
+                for share in (1 / 8, 1 / 64):
+                    if len(
+                        lost := np.flatnonzero(np.isinf(held.value) & (sign * travel[:, index] > 1))
+                    ):
+                        nearer = self._held_at(
+                            params[lost], members[lost], index, share * move[lost]
+                        )
+                        held.adopt(lost, nearer, np.isfinite(nearer.value))
                 gain = self._gain(value, held.value)
                 outward = np.where(
                     np.abs(travel[:, index]) > 1, sign * travel[:, index], np.tanh(gain)

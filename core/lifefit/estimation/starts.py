@@ -133,7 +133,7 @@ def _line_through_rows(model: Model, data: Evidence) -> Array:
         largest = np.maximum(largest, np.abs(y[:, 0]))
     reach_z = law.invert(-np.log(n) - 3)
     sigma = held_sigma
-    if family.spread is not None and family.spread not in family.fixed:
+    if model.spread_is_free:
         sigma = np.sqrt(squares / n) / law.sd
         sigma = np.maximum(sigma, furthest / (reach_z - (0 if located else law.mean)))
         fallback = 1.0 if family.support.bounded else largest + 1e-100

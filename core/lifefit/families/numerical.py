@@ -19,7 +19,10 @@ NODE_WEIGHTS = _NODE_SPACING * _HAZARD_NODES * np.exp(-_HAZARD_NODES)
 
 
 def expectation(values: Array) -> Array:
-    """The mean of a function given at `LOGSF_NODES`; inf if its tails do not die out."""
+    """The mean of a function given at `LOGSF_NODES`.
+
+    It is inf if its tails do not die out, and NaN if they are dying but floats end too soon.
+    """
     terms = values * NODE_WEIGHTS
     size = np.abs(terms)
     # Far out a heavy tail overflows. What counts is whether the terms had died before that.
@@ -27,7 +30,12 @@ def expectation(values: Array) -> Array:
     last = np.maximum(usable.sum(axis=-1, keepdims=True) - 1, 0)
     ends = np.maximum(np.take_along_axis(size, last, axis=-1)[..., 0], size[..., 0])
     died = ends <= 1e-6 * np.where(usable, size, 0).sum(axis=-1)
-    return np.where(died, dot(np.where(usable, values, 0), NODE_WEIGHTS), np.inf)
+    before, final = (
+        np.take_along_axis(size / _HAZARD_NODES, at, axis=-1)[..., 0]
+        for at in (np.maximum(last - 1, 0), last)
+    )
+    unknown = np.where((final < 0.99 * before) & (final > 0), np.nan, np.inf)
+    return np.where(died, dot(np.where(usable, values, 0), NODE_WEIGHTS), unknown)
 
 
 def moments(times: Array, count: int) -> list[Array]:
@@ -72,7 +80,9 @@ def invert(logsf: Curve, target: Array, support: Range) -> Array:
         value = logsf(time)
         before = np.where(np.isnan(value), time < 1, value > target)
         low, high = np.where(before, middle, low), np.where(before, high, middle)
-    return _ordinal(high).view(np.float64)
+    time = _ordinal(high).view(np.float64)
+    # A leap to −inf on the way to the target is a formula that overflows, not the answer.
+    return np.where(np.isfinite(logsf(time)), time, support.high)
 
 
 def _ordinal(numbers: Array) -> Array:

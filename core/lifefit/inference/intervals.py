@@ -12,10 +12,10 @@ import scipy
 from lifefit import limits
 from lifefit.arrays import CACHE_VALUES, Array
 from lifefit.errors import OptionError, Unsupported, suggest
-from lifefit.inference.profile import profile_limits
 from lifefit.inference.targets import Targets
 from lifefit.options import Choice, Chosen, Option, Plugin
 from lifefit.registry import Registry
+from lifefit.simulation.replicates import Replicates
 
 if TYPE_CHECKING:
     from lifefit.fitted import Fit
@@ -38,10 +38,12 @@ class Intervals:
 
     @classmethod
     def around(cls, targets: Targets, working: Array, errors: Array, ends: Array) -> Intervals:
-        estimate, first, second = (targets.natural(w) for w in (working, ends[0], ends[1]))
-        first, second = (np.where(np.isfinite(estimate), end, np.nan) for end in (first, second))
-        se = errors * targets.stretch(estimate)
-        return cls(estimate, se, np.minimum(first, second), np.maximum(first, second))
+        estimate = targets.natural(working)
+        lower, upper = (
+            np.where(np.isfinite(estimate), targets.natural(end), np.nan)
+            for end in (ends[::-1] if targets.falling else ends)
+        )
+        return cls(estimate, errors * targets.stretch(estimate), lower, upper)
 
 
 def normal_quantile(level: float) -> float:
@@ -73,6 +75,8 @@ class Wald(IntervalMethod):
         errors = fit.curvature.errors(targets)[0]
         result = wald_intervals(targets, fit.estimates.params, errors, fit.settings.level)
         result.notes.append(f"Limits: {100 * fit.settings.level:g} %, Wald.")
+        if np.isnan(fit.curvature.inverse).any():
+            result.notes.append(f"{fit.family}: the likelihood is too flat for standard errors.")
         return result
 
 
@@ -82,13 +86,18 @@ class Profile(IntervalMethod):
 
     def intervals(self, fit: Fit, targets: Targets) -> Intervals:
         level, working = fit.settings.level, targets.working(fit.estimates.params)[0]
-        ends = profile_limits(fit.curvature, fit.data, targets, normal_quantile(level))
+        ends = fit.profiler.limits(targets)
         ends = np.where(np.isinf(working), working, ends)
         result = Intervals.around(targets, working, fit.curvature.errors(targets)[0], ends)
         result.notes.append(f"Limits: {100 * level:g} %, profile likelihood.")
         if (np.isinf(ends) & np.isfinite(working)).any():
             result.notes.append(
                 f"{fit.family}: on some side the likelihood never drops far enough for a limit."
+            )
+        if (np.isnan(ends) & np.isfinite(working)).any():
+            result.notes.append(
+                f"{fit.family}: some limits are left out, as the likely parameters reach the edge "
+                "of the family there."
             )
         return result
 
@@ -98,8 +107,19 @@ class Bootstrap(IntervalMethod):
     summary = "Parametric bootstrap, bias-corrected percentiles; for any estimator"
     B = Option[int](999, "replicates", low=20, high=limits.REPLICATES)
 
+    def replicates(self, fit: Fit) -> Replicates:
+        """Draws without an estimate are the most extreme ones, so only a few can be spared."""
+        replicates = fit.replicates(self.B)
+        if replicates.lost > 1 - fit.settings.level:
+            raise Unsupported(
+                f"{100 * replicates.lost:.2g} % of the {fit.family} replicates have no estimate, "
+                "and the rest alone would give limits that are too narrow.",
+                "Use `by mle ci profile`.",
+            )
+        return replicates
+
     def intervals(self, fit: Fit, targets: Targets) -> Intervals:
-        replicates, level = fit.replicates(self.B), fit.settings.level
+        replicates, level = self.replicates(fit), fit.settings.level
         if (1 - level) / 2 * (self.B + 1) < 0.999:
             raise Unsupported(f"B={self.B} is too few for {100 * level:g} % limits.", "Raise B.")
         working = targets.working(fit.estimates.params)[0]
@@ -107,7 +127,10 @@ class Bootstrap(IntervalMethod):
         values = np.sort(np.concatenate([targets.working(part) for part in parts]), axis=0)
         below = ((values < working).sum(axis=0) + (values <= working).sum(axis=0) + 1) / 2
         bias, z = scipy.special.ndtri(below / (self.B + 1)), normal_quantile(level)
-        ranks = np.rint(scipy.special.ndtr([2 * bias - z, 2 * bias + z]) * (self.B + 1)).astype(int)
+        low, high = scipy.special.ndtr([2 * bias - z, 2 * bias + z])
+        # The lost draws may lie beyond either limit.
+        shares = np.array([low - replicates.lost, high]) / (1 - replicates.lost)
+        ranks = np.rint(shares * (self.B + 1)).astype(int)
         ends = np.take_along_axis(values, np.clip(ranks - 1, 0, self.B - 1), axis=0)
         result = Intervals.around(targets, working, values.std(axis=0, ddof=1), ends)
         result.notes.append(

@@ -68,7 +68,7 @@ def covariance(fit: Fit) -> Table:
     of = targets.parameters(model)
     try:
         if isinstance(fit.ci, Bootstrap):
-            working = np.atleast_2d(np.cov(of.working(fit.replicates(fit.ci.B).params).T))
+            working = np.atleast_2d(np.cov(of.working(fit.ci.replicates(fit).params).T))
         else:
             working = fit.curvature.covariance(of)[0]
     except Unsupported as error:
@@ -119,6 +119,10 @@ def _at_times(fit: Fit, name: str, times: Sequence[float], at: At) -> Table:
     make = targets.survival if name == "survival" else targets.hazard
     of = make(fit.method.model, wanted, fit.covariate_row(at))
     table = _table(fit, name, "time", list(wanted), of, _WITHOUT_SE)
+    for row in table.rows if name == "hazard" and fit.dimension else ():
+        # Where time begins, the hazard can leap from 0 to infinity as a shape passes 1.
+        if row["time"] == fit.method.model.family.support.low and row["estimate"] == 0:
+            row["lower"] = row["upper"] = None
     if len(far := wanted[_far_outside(fit, wanted)]):
         where = listing(f"{time:.12g}" for time in far)
         table.notes.append(f"Extrapolation far outside the data, at time {where}.")

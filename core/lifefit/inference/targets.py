@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,6 +25,9 @@ class Targets:
     natural: Callable[[Array], Array]
     #: The size of that map's derivative, at a natural value.
     stretch: Callable[[Array], Array]
+    #: Whether the quantity falls as its working value rises.
+    falling: bool = False
+    of_parameters: bool = False
 
 
 def _in_ranges(values: Callable[[Array], Array], ranges: Sequence[Range]) -> Targets:
@@ -38,7 +41,9 @@ def _in_ranges(values: Callable[[Array], Array], ranges: Sequence[Range]) -> Tar
 
 
 def parameters(model: Model) -> Targets:
-    return _in_ranges(lambda params: params, list(model.ranges.values()))
+    return replace(
+        _in_ranges(lambda params: params, list(model.ranges.values())), of_parameters=True
+    )
 
 
 def percentiles(model: Model, percents: Array, row: Array) -> Targets:
@@ -70,7 +75,7 @@ def survival(model: Model, times: Array, row: Array) -> Targets:
             inside, straight_cdf(family, usable, *model.law(params, row).columns), certain
         )
 
-    return Targets(z, lambda z: np.exp(unstraighten(family, z)), lambda s: s * np.nan)
+    return Targets(z, lambda z: np.exp(unstraighten(family, z)), lambda s: s * np.nan, falling=True)
 
 
 def hazard(model: Model, times: Array, row: Array) -> Targets:

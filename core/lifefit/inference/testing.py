@@ -37,7 +37,7 @@ def run_test(fit: Fit, test: GofTest) -> Table:
     try:
         if extras := refusal_of_extras(test, fit.sample):
             raise Unsupported(f"The test {extras}.")
-        outcomes = fit.outcomes[test.name] = list(test.run(fit))
+        outcomes = fit.outcomes[test.label] = list(test.run(fit))
         return _outcome_table(fit, test.name, outcomes)
     except Unsupported as error:
         status, message = "unsupported", str(error)
@@ -90,8 +90,11 @@ def steps(fit: Fit) -> Table:
     points = fit.data.ecdf.checkpoints
     times, before, after = (array[0] for array in vars(points).values())
     fitted = fit.law().cdf(points.times)[0]
-    order = [i for i in np.lexsort((after, times)) if np.isfinite(times[i] + after[i])]
-    listed = {(times[i], round(after[i], 12)): i for i in order}  # neighbours can share an end
+    order = [
+        i for i in np.lexsort((-before, after.round(12), times)) if np.isfinite(times[i] + after[i])
+    ]
+    # Neighbours can share an end. The one with a step there is sorted last, and stays.
+    listed = {(times[i], round(after[i], 12)): i for i in order}
     rows: list[Row] = [
         {
             "row": number,

@@ -12,7 +12,7 @@ from lifefit.nonparametric.ecdf import Ecdf
 from lifefit.nonparametric.risk import risk_table
 from lifefit.sample import Sample
 
-# Tied failures get a rank each, unless that would add more points than this.
+# Tied failures get a rank each. Beyond this many points, neighbouring ranks share their mean.
 _MOST_ADDED_POINTS = 2_000_000
 
 
@@ -44,15 +44,17 @@ def _benard(sample: Sample) -> Positions:
     increment = unranked / (table.at_risk + 1 - table.failed)
     last_rank = n + 1 - unranked
     time, failed = table.time, table.failed
-    if failed.max() <= 1 or failed.sum() > failed.size + _MOST_ADDED_POINTS:
-        rank, used, weight = last_rank - increment * (failed - 1) / 2, failed > 0, failed
+    if failed.max() <= 1:
+        rank, used, weight = last_rank, failed > 0, failed
     else:
-        repeats = failed.astype(int).ravel()
-        later_ties = np.repeat(np.cumsum(repeats), repeats) - np.arange(repeats.sum()) - 1
-        failures = failed.sum(axis=1, keepdims=True)
-        used, weight = np.arange(failures.max()) < failures, 1.0
-        time, rank = np.zeros(used.shape), np.zeros(used.shape)
+        points = np.ceil(failed / max(failed.sum() / (failed.size + _MOST_ADDED_POINTS), 1))
+        repeats, totals = points.astype(int).ravel(), points.sum(axis=1, keepdims=True)
+        later_points = np.repeat(np.cumsum(repeats), repeats) - np.arange(repeats.sum()) - 1
+        used = np.arange(totals.max()) < totals
+        time, rank, weight = np.zeros((3, *used.shape))
         time[used] = np.repeat(table.time, repeats)
+        weight[used] = np.repeat(failed / np.maximum(points, 1), repeats)
+        later_ties = (later_points + 0.5) * weight[used] - 0.5
         rank[used] = np.repeat(last_rank, repeats) - np.repeat(increment, repeats) * later_ties
     return _packed(used, time, (rank - 0.3) / (n + 0.4), weight)
 

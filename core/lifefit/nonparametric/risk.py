@@ -1,5 +1,6 @@
 """Failures and units at risk over time, for exact and right-censored data."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,6 +34,27 @@ def risk_table(sample: Sample) -> RiskTable:
     if sample.entry is not None:
         at_risk = at_risk - _yet_to_enter(sample, sample.entry, time)
     return RiskTable(time, failed, count - failed, at_risk)
+
+
+def describe_entries(sample: Sample, entered_at: Array) -> Iterator[str]:
+    """What delayed entry means for an estimate from the risk table."""
+    used = sample.count[0] > 0
+    order = np.argsort(entered_at[0, used])
+    entry, watched = entered_at[0, used][order], np.maximum.accumulate(sample.lower[0, used][order])
+    yield f"It is conditional on lasting until {entry[0]:.12g}."
+    if len(gaps := np.flatnonzero(entry[1:] > watched[:-1])):
+        start, end = watched[gaps[0]], entry[gaps[0] + 1]
+        yield (
+            f"No unit was watched between {start:.12g} and {end:.12g}, so the data do not "
+            f"determine the estimate beyond {start:.12g}."
+        )
+    table = risk_table(sample)
+    wiped_out = table.time[(table.failed > 0) & (table.failed == table.at_risk)]
+    if len(wiped_out) and wiped_out[0] <= entry[-1]:
+        yield (
+            f"All the units at risk failed at {wiped_out[0]:.12g}, which ends the estimate; those "
+            "that entered later play no part. Leave out the earliest rows, or fit a family."
+        )
 
 
 def _run_totals(values: Array, last_of_run: Array) -> Array:

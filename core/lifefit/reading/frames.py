@@ -10,9 +10,10 @@ from typing import Any, NoReturn
 import numpy as np
 
 from lifefit.arrays import Array
-from lifefit.errors import DataError, counted, listing, suggest
+from lifefit.errors import DataError, counted, listing, rows_listed, suggest
 from lifefit.reading import cells
 from lifefit.reading.cells import Decimal
+from lifefit.reading.footers import find_footer
 
 _SAMPLED_CELLS = 300
 _PEELED_LEVELS = 8
@@ -30,6 +31,8 @@ class Source:
     #: The decimal mark that the user gave, and the one that the rest of the file uses.
     decimal: Decimal | None = None
     usual_decimal: Decimal | None = None
+    #: The text above and below the data, which may explain a coding.
+    remarks: str = ""
 
 
 def text_array(texts: Sequence[str]) -> Array:
@@ -62,6 +65,11 @@ class Column:
         first = self.parts[0][:_SAMPLED_CELLS].tolist() if self.parts else []
         texts = (cell if isinstance(cell, str) else cells.number_text(cell) for cell in first)
         return [text for text in texts if not cells.is_missing(text)]
+
+    @property
+    def head_rows(self) -> int:
+        """How many rows `head` looks at."""
+        return min(len(self.parts[0]), _SAMPLED_CELLS)
 
     @property
     def numeric(self) -> bool:
@@ -160,11 +168,16 @@ class Column:
                 ]
             codes = np.concatenate(pieces)
             order = {text: (text.casefold(), text.swapcase()) for text in texts}
-        levels = sorted(
-            (text for text in order if not cells.is_missing(text)), key=order.__getitem__
-        )
+        # Among words, such as failure modes or treatments, `none` is one more.
+        known = (t for t in order if not cells.is_missing(t) or t.lower() == "none")
+        levels = sorted(known, key=order.__getitem__)
         index = {level: position for position, level in enumerate(levels)}
         return np.array([index.get(text, -1) for text in texts], dtype=np.int32)[codes], levels
+
+    def blank(self) -> Array:
+        return np.concatenate(
+            [np.isnan(p) if p.dtype.kind == "f" else np.strings.strip(p) == "" for p in self.parts]
+        )
 
     def _numbers_or_none(self) -> Array | None:
         try:
@@ -210,7 +223,14 @@ def _bad_cell(text: str, decimal: Decimal) -> tuple[str, str]:
         )
     if re.match(r"\d+[-/.]\d+[-/.]\d+|\d+:\d\d", shown):
         return f"{shown} is a date or a clock time.", "Give each life as a number in one unit."
-    return f'"{shown}" is not a number.', "Correct it, or write NA if it is not known."
+    hint = "Correct it, or write NA if it is not known. A line of text needs # in front."
+    if ends := re.fullmatch(r"([\d.,]+) ?(?:[-–]|to) ?([\d.,]+)", shown):
+        hint = f"Write a failure between these times as {ends[1]}..{ends[2]}."
+    elif marked := re.fullmatch(r"([\d.,]+) ?(\D+)", shown):
+        hint = (
+            f"Write {marked[1]} for a failure, or {marked[1]}+ for a unit that was still running."
+        )
+    return f'"{shown}" is not a number.', hint
 
 
 class Frame:
@@ -219,6 +239,16 @@ class Frame:
     def __init__(self, names: Sequence[str], parts: Sequence[list[Array]], source: Source) -> None:
         if not len(source.rows):
             raise DataError(f"{source.name} holds no rows of data.")
+        footer = find_footer([own[-1] for own in parts], source.rows, source.name)
+        for numbers, what in ((footer.summaries, "is summed up"), (footer.notes, "has a note")):
+            if numbers:
+                rows = counted(len(numbers), "row")
+                source.notes.append(
+                    f"Left out {rows} where the table {what} ({rows_listed(numbers)})."
+                )
+        if closing := len(footer.summaries) + len(footer.notes):
+            source.rows, source.remarks = source.rows[:-closing], f"{source.remarks} {footer.text}"
+            parts = [[*own[:-1], own[-1][:-closing]] for own in parts]
         self.source = source
         self.columns = [
             Column(cells.tidy(name), own, source) for name, own in zip(names, parts, strict=True)
@@ -254,43 +284,3 @@ class Frame:
     def __repr__(self) -> str:
         rows = counted(len(self.source.rows), "row")
         return f"<{self.source.name}: {rows} of {listing(self.names)}>"
-
-
-def part_of(values: Sequence[Any]) -> Array:
-    """Typed cells, as a workbook or a data frame has them: floats if all are numbers, else text."""
-    if all(value is None or value == "" or type(value) in (int, float) for value in values):
-        return np.array([np.nan if value in (None, "") else value for value in values], dtype=float)
-    return text_array([cell_text(value) for value in values])
-
-
-def cell_text(value: Any) -> str:
-    if isinstance(value, float):
-        return cells.number_text(value)
-    return "" if value is None else str(value)
-
-
-def is_frame(data: Any) -> bool:
-    return isinstance(data, Frame | Mapping) or hasattr(data, "columns")
-
-
-def as_frame(data: Any) -> Frame:
-    """A pandas or polars frame, or a mapping of columns, without importing either library."""
-    if isinstance(data, Frame):
-        return data
-    names = list(data if isinstance(data, Mapping) else data.columns)
-    parts = [_series_part(data[name], str(name)) for name in names]
-    if len({len(part) for part in parts}) != 1:
-        raise DataError("The table needs one or more columns, all of the same length.")
-    source = Source("the table", np.arange(1, len(parts[0]) + 1), usual_decimal=".")
-    return Frame([str(name) for name in names], [[part] for part in parts], source)
-
-
-def _series_part(series: Any, name: str) -> Array:
-    values = np.asarray(series)
-    if values.ndim != 1:
-        raise DataError(f"The table's {name} is not a single column.")
-    if values.dtype.kind in "iuf":
-        return values.astype(float)
-    return text_array(
-        [cell_text(value) for value in values.astype(str if values.dtype.kind in "mM" else object)]
-    )

@@ -6,12 +6,11 @@ from collections.abc import Collection, Sequence
 
 from lifefit.errors import DataError, listing
 from lifefit.reading import vocabulary as known
-from lifefit.reading.flags import is_flag_word, named_for
+from lifefit.reading.flags import could_be_count, could_be_status, named_for, speaks_for_itself
 from lifefit.reading.frames import Column, Frame, quoted
 from lifefit.reading.layout import no_header
 from lifefit.reading.responses import Response
 
-_FLAGS = known.FAILURE_FLAGS | known.SURVIVAL_FLAGS | known.UNCLEAR_FLAGS
 _INDEX_NAMES = (["unnamed", "0"], ["index"], ["id"], ["row"])
 
 
@@ -27,7 +26,7 @@ def recognise_columns(
     pair, status, entry, count = None, None, None, weights
     if len(columns) > 1:  # a sole column holds the times, whatever it is called
         pair = roles.pair()
-        status = roles.one(_FLAGS, "the status", unless=known.TIME | known.TIME_UNITS | known.COUNT)
+        status = roles.status(bool(pair))
         entry = roles.one(known.ENTRY, "the entry time")
         count = weights or roles.count()
     if pair:
@@ -76,13 +75,12 @@ class _Roles:
         self.taken.append(column)
         return column
 
-    def _ambiguous(self, cause: str, time: Column | None = None) -> DataError:
-        numeric = [column for column in self.left if column.numeric]
-        example = quoted(time.name if time else numeric[0].name) if time or numeric else "TIME"
+    def _ambiguous(self, cause: str) -> DataError:
         return DataError(
             f"{self.name}: {cause}.",
-            f"Name the columns in a formula, such as `to {example}`, `to Surv({example}, STATUS)` "
-            "or `to Interval(LOWER, UPPER)`.",
+            "Name the columns in a formula: `to TIME`, `to Surv(TIME, STATUS)` or "
+            "`to Interval(LOWER, UPPER)`. Lives that stand in several columns must be stacked "
+            "into one, with a column for their status or group.",
         )
 
     def pair(self) -> tuple[Column, Column] | None:
@@ -95,7 +93,7 @@ class _Roles:
                     if (
                         low in own
                         and other == wanted
-                        and not named_for(start, _FLAGS - {"failure"})
+                        and not named_for(start, known.FLAGS - {"failure"})
                     ):
                         return self._take(start), self._take(end)
         return None
@@ -108,9 +106,16 @@ class _Roles:
             raise self._ambiguous(f"{listing((c.name for c in found), 'or')} could be {role}")
         return self._take(found[0]) if found else None
 
+    def status(self, paired: bool) -> Column | None:
+        telling = [column for column in self.left if speaks_for_itself(column)]
+        if len(telling) == 1 and named_for(telling[0], known.FLAGS):
+            return self._take(telling[0])
+        named = self.one(known.FLAGS, "the status", known.TIME | known.TIME_UNITS | known.COUNT)
+        return named or (self._take(telling[0]) if len(telling) == 1 and not paired else None)
+
     def count(self) -> Column | None:
         """A `cycle count`, or the only column of numbers, holds the lives themselves."""
-        lifelike = known.TIME | known.TIME_UNITS | {"cycle"}
+        lifelike = known.TIME | known.TIME_UNITS
         others = [c for c in self.left if c.numeric and not named_for(c, known.COUNT)]
         return (
             self.one(known.COUNT, "the count", lifelike) if others or len(self.taken) > 1 else None
@@ -123,6 +128,7 @@ class _Roles:
             return self._take(self.left[0])
         for names in (known.TIME, known.TIME_UNITS):
             if time := self.one(names, "the time", unless=("date", "stamp", "id")):
+                self._refuse_rival(time)
                 return time
         numeric = [column for column in self.left if column.numeric]
         if len(numeric) != 1:
@@ -130,32 +136,26 @@ class _Roles:
             raise self._ambiguous(f"it is not clear which of the columns {listed} holds the times")
         return self._take(numeric[0])
 
+    def _refuse_rival(self, time: Column) -> None:
+        """A `dwell time` is no more likely to be the life than a column `km`."""
+        plain = known.TIME | known.TIME_UNITS | known.FLAGS | {"to"}
+        for column in self.left if set(known.words_of(time.name)) - plain else ():
+            if column.numeric and named_for(column, known.TIME_UNITS - {"age", "t"}):
+                raise self._ambiguous(f"{time.name} or {column.name} could be the time")
+
     def refuse_hidden_flags(self, time: Column) -> None:
         """Ignoring a status would turn survivors into failures."""
-        for column in self.left:
-            values = set(column.head())
-            two_valued = len(values) == 2 and len(column.head()) > 2
-            flag_like = two_valued or (values and all(map(is_flag_word, values)))
-            if named_for(column, _FLAGS) or (flag_like and not named_for(column, known.GROUPING)):
-                raise DataError(
-                    f"{self.name}: the column {column.name} may say which units failed.",
-                    f"If it does, write `to Surv({_names(time, column)})`, with `== VALUE` after "
-                    f"it unless 1 is a failure. If every unit failed, write `to {_names(time)}`.",
-                )
+        for column in filter(could_be_status, self.left):
+            surv = f"to Surv({_names(time, column)}"
+            raise DataError(
+                f"{self.name}: the column {column.name} may say which units failed.",
+                f"If so, write `{surv} == FAILED)` or `{surv} != RUNNING)` with its value, such as "
+                f'1 or "x". If every unit failed, write `to {_names(time)}`.',
+            )
 
     def refuse_hidden_counts(self, formula: str) -> None:
-        for column in self.left:
-            head = column.head()
-            whole = all(cell.strip().isdigit() for cell in head)
-            serial = [cell.strip() for cell in head] == [str(i + 1) for i in range(len(head))]
-            words = set(known.words_of(column.name))
-            if (
-                whole
-                and not serial
-                and words & known.PERHAPS_COUNT
-                and not words & {"serial", "id", "part"}
-            ):
-                raise DataError(
-                    f"{self.name}: the column {column.name} may count the units of each row.",
-                    f"If so, add `weights {quoted(column.name)}`; if not, write `to {formula}`.",
-                )
+        for column in filter(could_be_count, self.left):
+            raise DataError(
+                f"{self.name}: the column {column.name} may count the units of each row.",
+                f"If so, add `weights {quoted(column.name)}`; if not, write `to {formula}`.",
+            )

@@ -9,11 +9,10 @@ import numpy as np
 
 from lifefit.arrays import Array
 from lifefit.covariates import Covariates
-from lifefit.errors import DataError, counted, listing
-from lifefit.reading import vocabulary
-from lifefit.reading.cells import folded, number_text
-from lifefit.reading.flags import failures, named_for
-from lifefit.reading.frames import Column, Frame
+from lifefit.errors import DataError, counted, listing, rows_listed
+from lifefit.reading.cells import number_text
+from lifefit.reading.flags import could_be_count, could_be_status, failures
+from lifefit.reading.frames import Column, Frame, quoted
 from lifefit.sample import Origin, Sample
 
 
@@ -25,7 +24,6 @@ class Response:
         self.kept = np.ones(len(lower), dtype=bool)
         self.notes: list[str] = []
         self.used: list[Column] = []
-        self._leave_out_summaries()
 
     @classmethod
     def times(cls, frame: Frame, time: Column) -> Response:
@@ -94,23 +92,9 @@ class Response:
 
     def leave_out(self, rows: Array, reason: str) -> None:
         if len(numbers := self.frame.source.rows[rows & self.kept]):
-            shown = (
-                listing(numbers) if len(numbers) < 7 else ", ".join([*map(str, numbers[:5]), "…"])
-            )
-            where = f"row{'s' if len(numbers) > 1 else ''} {shown}"
+            where = rows_listed(numbers[:7].tolist())
             self.notes.append(f"Left out {counted(len(numbers), 'row')} where {reason} ({where}).")
             self.kept &= ~rows
-
-    def _leave_out_summaries(self) -> None:
-        """A spreadsheet's closing Total or Mean is no lifetime."""
-        summary = np.zeros(len(self.kept), dtype=bool)
-        for column in self.frame.columns:
-            tail = column.parts[-1][-6:].tolist()
-            words = [folded(str(cell)).rstrip(":") for cell in reversed(tail)]
-            for back, word in enumerate(words, start=1):
-                if word in vocabulary.SUMMARY_ROWS:
-                    summary[-back] |= sum(folded(c).rstrip(":") == word for c in column.head()) <= 1
-        self.leave_out(summary, "the table is summed up")
 
     def finish(self, used: Iterable[Column] = ()) -> Self:
         """Account for the columns that played no part, and for how numbers were written."""
@@ -123,9 +107,12 @@ class Response:
         if unused:
             self.notes.append(f"Not used: {listing(column.name for column in unused)}.")
         for column in unused:
-            if self.count is None and named_for(column, vocabulary.COUNT):
+            name = quoted(column.name)
+            if self.count is None and could_be_count(column):
+                self.notes.append(f"Each row counts once; `weights {name}` would change that.")
+            elif could_be_status(column) and (self.lower == self.upper)[self.kept].all():
                 self.notes.append(
-                    f"Each row counts once; `weights {column.name}` would change that."
+                    f"Every unit is taken to have failed; `Surv(TIME, {name})` would heed {name}."
                 )
         return self
 

@@ -70,7 +70,7 @@ def find_separator(lines: Sequence[str], name: str, decimal: str | None) -> str:
         return _between_bare_numbers(plain, bool(headers), name, decimal)
     for separator in (",", SPACES):
         if usual_width([split(line, separator) for line in body]) > 1 and not _units_follow(
-            body, headers
+            body, [line for line in headers if line not in data]
         ):
             return separator
     return ONE_COLUMN

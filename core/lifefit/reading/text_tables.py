@@ -99,6 +99,7 @@ def read_text(
         notes.append("Read all the numbers as one list.")
     numbers = np.concatenate(reader.rows or [np.zeros(0, dtype=int)])
     source = Source(name, numbers, notes, "," if separator == LOOSE else separator, decimal, usual)
+    source.remarks = " ".join(line.text for line in head if line.number < first.number)
     return Frame(names, reader.parts, source)
 
 

@@ -13,9 +13,10 @@ from lifefit.errors import DataError, listing, suggest
 from lifefit.reading import cells
 from lifefit.reading.cells import Decimal
 from lifefit.reading.delimited import is_comment
-from lifefit.reading.frames import Frame, Source, cell_text, part_of
+from lifefit.reading.frames import Frame, Source
 from lifefit.reading.heading import describe_skipped, find_heading
 from lifefit.reading.layout import column_names, is_list
+from lifefit.reading.objects import cell_text, part_of
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -52,7 +53,9 @@ def read_workbook(
         notes.append("Read all the numbers as one list.")
     names += [f"V{index + 1}" for index in range(len(names), len(rows[0]))]
     parts = [[part_of(column)] for column in zip(*rows, strict=True)]
-    return Frame(names, parts, Source(name, np.array(numbers), notes, decimal=decimal))
+    above = " ".join(str(cell) for row in grid[: numbers[0] - 1] for cell in row)
+    source = Source(name, np.array(numbers), notes, decimal=decimal, remarks=above)
+    return Frame(names, parts, source)
 
 
 def _load(raw: bytes, name: str, sheet: str | int | None) -> tuple[str, list[list[Any]]]:
@@ -68,13 +71,23 @@ def _load(raw: bytes, name: str, sheet: str | int | None) -> tuple[str, list[lis
                 )
         book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
         title = _choose(book, name, sheet)
-        return title, book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+        page = book.get_sheet_by_name(title)
+        return title, _unmerged(page.to_python(skip_empty_area=False), page.merged_cell_ranges)
     except (DataError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a panic in the Rust reader is not an Exception
         raise DataError(
             f"{name} cannot be read as a workbook ({error}).", "Save it again as xlsx or CSV."
         ) from None
+
+
+def _unmerged(grid: list[list[Any]], merged: Any) -> list[list[Any]]:
+    """A label that is merged over several rows of data stands for each of them."""
+    for (top, left), (bottom, right) in merged or ():
+        for row in grid[top + 1 : bottom + 1] if left == right < len(grid[0]) else ():
+            if any(type(cell) in (int, float) for cell in row):
+                row[left] = grid[top][left]
+    return grid
 
 
 def _choose(book: Any, name: str, sheet: str | int | None) -> str:

@@ -34,6 +34,8 @@ class Replicates:
     params: Array
     statistics: Array
     notes: list[str]
+    #: The share of all draws that had no estimate.
+    lost: float
 
 
 @dataclass(frozen=True)
@@ -72,12 +74,16 @@ def replicate(
     *,
     statistics: Sequence[Statistic] = (),
     inspect: Sequence[float] | None = None,
+    source: Law | None = None,
 ) -> Replicates:
-    """`count` replicates that have an estimate; one without is drawn again."""
+    """`count` replicates that have an estimate; one without is drawn again.
+
+    They are drawn from `source`, by default the fitted distribution.
+    """
     sample, method = fit.sample, fit.method
     if sample.covariates is not None or sample.entry is not None:
         raise Unsupported("The bootstrap does not handle covariates or entry times.")
-    law, n = fit.law(), int(sample.n[0])
+    law, n = source or fit.law(), int(sample.n[0])
     scheme = recognise(sample, law, inspect)
     if (rows := scheme.rows(law, n)) > limits.SIMULATED_UNITS:
         raise Unsupported(f"A replicate would exceed the limit of {limits.SIMULATED_UNITS:,} rows.")
@@ -98,4 +104,6 @@ def replicate(
             + (f"; in {failed:,} of them the search failed." if failed else ".")
         )
     parameters = law.params.shape[1]
-    return Replicates(values[:, :parameters], values[:, parameters:], notes)
+    return Replicates(
+        values[:, :parameters], values[:, parameters:], notes, redrawn / statuses.sum()
+    )

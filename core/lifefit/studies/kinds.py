@@ -158,9 +158,12 @@ class Selection(Kind):
         aic = np.array([self._scores(_Rule("aic", False), batch, *pair) for pair in fitted])
         for rule in self.rules:
             scores = np.array([self._scores(rule, batch, *pair) for pair in fitted])
-            decided = ~np.isnan(scores).all(axis=0)
+            decided = np.isfinite(scores).any(axis=0)
             winner = criteria.best_of(criteria.badness(rule.criterion, scores), aic)
             for index in range(len(fitted)):
+                if (infinite := ~decided & np.isinf(scores[index])).any():
+                    cause = f"an infinite {rule.name}, as had every family; they are not counted."
+                    yield ("trouble", index, cause), Tally.of(infinite[infinite])
                 yield (index, rule.name, "won"), Tally.of((winner == index)[decided])
                 yield (
                     (index, rule.name, "value"),

@@ -32,12 +32,14 @@ def _times(law: Law, p: Array = _P) -> Array:
 
 def survival_falls_from_one_to_zero(family: Distribution, settings: Settings) -> None:
     law = _laws(family)
-    times = _times(law)
-    require_close(
-        law.logsf(times), np.log1p(-_P), 1e-6, "logsf must fall steadily from 0 to −inf; on the way"
-    )
     wide = law.logsf(family.support.bound(np.linspace(-6, 6, 241))[None])
-    require(~(wide > 1e-12), "logsf is above 0 somewhere")
+    require(~(wide > 1e-12), "logsf is above 0 somewhere, but it is the logarithm of a probability")
+    require_close(
+        law.logsf(_times(law)),
+        np.log1p(-_P),
+        1e-6,
+        "logsf must fall steadily from 0 to −inf; on the way",
+    )
     require(~(np.diff(wide) > 1e-9 * np.abs(wide[:, 1:])), "logsf rises somewhere")
 
 

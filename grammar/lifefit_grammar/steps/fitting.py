@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import lifefit
@@ -116,9 +117,11 @@ def prepare_distance(statement: syntax.Distance, scope: Scope) -> Step:
         values = [lifefit.distance(s, first, second, settings=settings) for s in statistics]
         rows = [{"statistic": s.name, "value": v} for s, v in zip(statistics, values, strict=True)]
         notes = [f"From {_label(first)} to {_label(second)}."]
-        notes += [
-            f"{row['statistic']} is infinite." for row in rows if row["value"] == float("inf")
-        ]
+        for statistic, value in zip(statistics, values, strict=True):
+            if math.isinf(value):
+                notes.append(f"{statistic.name} is infinite, or too large to compute.")
+            elif math.isnan(value):
+                notes.append(f"{statistic.name} depends on tails beyond floating-point numbers.")
         return [Table("distance", ("statistic", "value"), rows, notes)]
 
     return run

@@ -16,6 +16,11 @@ from lifefit.plugin import (
     replicate,
 )
 
+_LONG_TAIL = (
+    "Where the critical value of {} is far above its usual size, the estimated CDF rests on few "
+    "units at its end, and the test has little power."
+)
+
 
 class BootstrapTest(GofTest):
     name = "bootstrap"
@@ -34,8 +39,14 @@ class BootstrapTest(GofTest):
                 raise Unsupported(refusal)
         if not fit.data.ecdf.mass.any():
             raise Unsupported("Without a failure there is no estimated CDF to compare with.")
-        replicates = replicate(fit, self.B, statistics=self.stat, inspect=self.inspect)
+        # Turnbull's estimate is rough, and a fit to it too rough to give the null distribution.
+        source = fit if fit.sample.right_censored or not fit.most_likely.ok else fit.most_likely
+        replicates = replicate(
+            fit, self.B, statistics=self.stat, inspect=self.inspect, source=source.law()
+        )
         notes = [*replicates.notes, *self._cautions(fit)]
+        if source is not fit:
+            notes.append("Replicates are drawn from the maximum-likelihood fit.")
         return [
             self._outcome(statistic.name, fit.measure(statistic), null, fit.settings.alpha, notes)
             for statistic, null in zip(self.stat, replicates.statistics.T, strict=True)
@@ -51,6 +62,9 @@ class BootstrapTest(GofTest):
         p_value = (1 + as_large) / (self.B + 1)
         allowed = int(alpha * (self.B + 1) + 1e-9)
         critical = float(np.partition(null, -allowed)[-allowed]) if allowed else None
+        # For exact times the 95 % point is at most about five times the median.
+        if name != "kl" and np.quantile(null, 0.95) > 12 * np.median(null) > 0:
+            notes = [*notes, _LONG_TAIL.format(name)]
         return Outcome(name, value, bool(p_value <= alpha), p_value, critical, null, notes)
 
     def _cautions(self, fit: Fit) -> Iterator[str]:

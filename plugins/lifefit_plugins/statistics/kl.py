@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from lifefit.plugin import Array, Ecdf, Evidence, Law, Sample, Statistic, dot
+from lifefit.plugin import Array, Ecdf, Evidence, Law, Sample, Statistic, dot, pick
+from lifefit_plugins.distributions.exponential import Exponential
 from lifefit_plugins.distributions.gamma import Gamma
 from lifefit_plugins.distributions.lognormal import Lognormal
 from lifefit_plugins.distributions.weibull import Weibull
@@ -26,6 +27,7 @@ class KullbackLeibler(Statistic):
         return -_spacing_entropy(ecdf) - dot(logpdf, ecdf.mass)
 
     def between(self, first: Law, second: Law) -> Array:
+        first, second = _as_weibull(first), _as_weibull(second)
         if type(first.family) in _CLOSED_FORMS and type(second.family) in _CLOSED_FORMS:
             truth = _Expectations(first)
             closed = truth.of_logpdf(first) - truth.of_logpdf(second)
@@ -42,7 +44,16 @@ class KullbackLeibler(Statistic):
 
         # The added 1 gives the integrand a size, by which a divergent tail is recognised.
         integral = first.expect(lambda t: log_ratio(t) + 1) - 1
-        return np.where(_diverges_far_out(first, second), np.inf, np.maximum(integral, 0))
+        # Mass below the smallest float is out of the quadrature's sight.
+        unseen = first.cdf(np.array([[1e-305]]))[:, 0] > 1e-10 if inner.low == 0 else False
+        integral = np.where(unseen, np.nan, np.maximum(integral, 0))
+        return np.where(_diverges_far_out(first, second), np.inf, integral)
+
+
+def _as_weibull(law: Law) -> Law:
+    if type(law.family) is not Exponential:
+        return law
+    return Law(Weibull(), np.concatenate([np.ones_like(law.params), law.params], axis=-1))
 
 
 def _spacing_entropy(ecdf: Ecdf) -> Array:
@@ -66,13 +77,14 @@ def _spacing_entropy(ecdf: Ecdf) -> Array:
 
 def _diverges_far_out(first: Law, second: Law) -> Array:
     """Whether −ln g outgrows 1/S, which can begin beyond the reach of any quadrature."""
-    hazard = np.geomspace(30, 1e12, 120)
+    hazard = np.geomspace(30, 1e12, 240)
     growth = np.log(-second.logpdf(first.invert(-hazard[None])))
     last = len(hazard) - 1 - np.argmax(np.isfinite(growth)[:, ::-1], axis=1)
-    rows = np.arange(len(growth))
-    end, before = growth[rows, last], growth[rows, last - 1]
-    power = np.log(end / before) / np.log(hazard[1] / hazard[0])
-    return (end > 300) & (power > 1.05)
+    ends = np.maximum(last[:, None] - [2, 1, 0], 0)
+    slopes = np.diff(pick(growth, ends)) / np.diff(hazard[ends])
+    # A slope that still rises as a power of the cumulative hazard will pass 1 in the end.
+    power = np.log(slopes[:, 1] / slopes[:, 0]) / np.log(hazard[1] / hazard[0])
+    return (pick(growth, ends)[:, -1] > 100) & (power > 0.005)
 
 
 @dataclass
