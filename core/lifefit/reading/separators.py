@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from lifefit.errors import DataError
 from lifefit.reading.cells import bounds, is_missing, is_number, looks_numeric
-from lifefit.reading.heading import filled_width, usual_width
+from lifefit.reading.heading import usual_width
 
 SPACES = " "
 ONE_COLUMN = "none"
@@ -52,6 +52,8 @@ def find_separator(lines: Sequence[str], name: str, decimal: str | None) -> str:
             return separator
     if not data:
         return "," if "," in lines[0] else ONE_COLUMN
+    if _units_follow(lines, body):
+        return ONE_COLUMN
     plain = [line for line in data if _only_numbers(line)]
     bare = 2 * len(plain) > len(data)
     end = lines.index((plain if bare else body)[-1])
@@ -69,16 +71,16 @@ def find_separator(lines: Sequence[str], name: str, decimal: str | None) -> str:
     if bare:
         return _between_bare_numbers(plain, bool(headers), name, decimal)
     for separator in (",", SPACES):
-        if usual_width([split(line, separator) for line in body]) > 1 and not _units_follow(
-            body, [line for line in headers if line not in data]
-        ):
+        if usual_width([split(line, separator) for line in body]) > 1:
             return separator
     return ONE_COLUMN
 
 
-def _units_follow(body: Sequence[str], headers: Sequence[str]) -> bool:
+def _units_follow(lines: Sequence[str], body: Sequence[str]) -> bool:
     """One heading over cells such as `12 h` is one column, whose cells are then refused."""
-    return bool(headers) and filled_width(split(headers[-1], LOOSE)) == 1 and "," not in body[0]
+    rows = [line.split() for line in body]
+    with_unit = all(len(row) == 2 and is_number(row[0]) and row[1].isalpha() for row in rows)
+    return with_unit and len({row[1] for row in rows}) == 1 and len(split(lines[0], LOOSE)) == 1
 
 
 def _between_bare_numbers(
