@@ -137,3 +137,25 @@ def test_the_worksheet_is_romeus_table_8():
     assert [r["d_minus"] for r in steps] == pytest.approx(
         [0.091176, 0.148025, 0.233079, 0.093296, 0.051282, -0.062488], abs=5e-6
     )
+
+
+def test_the_worksheet_keeps_a_step_at_which_an_interval_begins():
+    first = rows(run("data [2, 2..3, 2..3, 5, 6]; fit exponential(scale=1); show steps"), "steps")[
+        0
+    ]
+    assert first["d_minus"] == pytest.approx(1 - np.exp(-2))
+
+
+def test_the_verdict_heeds_every_test_that_could_reject():
+    def verdict(tests):
+        script = f"data [3, 5, 9, 11, 20]; fit weibull(shape=2, scale=20) test {tests}"
+        return rows(run(script), "verdict")[-1]["text"]
+
+    assert verdict("ks(adaptive=true), ks").startswith("Rejected")
+    assert "not been tested" in verdict("bootstrap(B=10)")
+
+
+def test_a_null_distribution_with_a_long_tail_is_pointed_out():
+    script = 'data "fans.csv"; fit %s test bootstrap(stat=cvm)'
+    assert "little power" in notes(run(script % "normal"), "tests")
+    assert "little power" not in notes(run(script % "lognormal"), "tests")

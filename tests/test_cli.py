@@ -1,5 +1,8 @@
 import json
+import math
 import os
+import re
+import shlex
 import subprocess
 import sys
 
@@ -131,3 +134,16 @@ def test_progress_and_ctrl_c_on_a_terminal(tmp_path):
         True,
         False,
     )
+
+
+def test_a_suggested_flag_can_be_pasted():
+    text = "Time (h),No. of units\n5,2\n9,1\n14,3\n"
+    flag = re.search(r"add (--weights .*?);", command("fit", input=text).stderr)[1]
+    assert "6 units" in command("fit", *shlex.split(flag), input=text).stdout
+
+
+def test_fit_shows_predictions_at_a_level():
+    flags = ("--family", "exponential", "--show", "percentiles(10)", "--level", "0.9")
+    printed = command("fit", *flags, "--format", "json", input="1 2 3 6").stdout
+    (found,) = json.loads(printed)["tables"][-1]["rows"]
+    assert found["upper"] == pytest.approx(-3 * math.log(0.9) * math.exp(1.644854 / 2))

@@ -76,3 +76,11 @@ def test_every_family_takes_all_four_kinds_of_row(by):
     fits = run(f"data [{data}]; fit all by {by}")[1].rows
     assert [fit["status"] for fit in fits] == ["ok"] * len(FAMILIES)
     assert [fit["rank"] for fit in fits] == list(range(1, len(FAMILIES) + 1))
+
+
+def test_least_squares_does_not_jump_when_ties_become_too_many_to_list():
+    few, many = (
+        lifefit.fit(lifefit.Sample([1, 2, 3], count=[m, 3 * m, 2 * m]), "weibull", "ls").params
+        for m in (300_000, 300_000_000)
+    )
+    assert many == pytest.approx(few, rel=1e-3)

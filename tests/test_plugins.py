@@ -185,3 +185,17 @@ def test_a_plugin_file_reaches_worker_processes(tmp_path, monkeypatch):
     assert command("plugin", "check", "rayleigh", "--plugin", file).stdout.endswith(
         "9 passed, 0 failed\n"
     )
+
+
+def test_parameters_in_another_order_are_refused():
+    swapped = family("swapped", lambda t, k, c: -c * t**k, c=POSITIVE, k=POSITIVE)
+    assert "in the order c, k" in settings_with(swapped).registry.problems[0]
+
+
+def test_a_formula_that_overflows_hides_neither_a_limit_nor_an_infinite_moment():
+    ends = [25, 50, 75, 100, 150, 200, np.inf]
+    pareto_like = Sample(ends[:-1], ends[1:], [7, 12, 4, 3, 2, 2])
+    assert "c → ∞" in lifefit.fit(pareto_like, BURR).message
+    heavy = lifefit.fit(BEARINGS, BURR.configured({"c": 8, "k": 0.2, "s": 1}))
+    mean, sd = (found["estimate"] for found in heavy.quantities().rows[:2])
+    assert (mean, sd) == (pytest.approx(stats.burr12(8, 0.2).mean()), None)

@@ -51,6 +51,10 @@ def pairs(data):
         "Start time,End time\n12.5,12.5\n1300,*\n44,44\n",
         "left right\n12.5 12.5\n1300 Inf\n44 44\n",
         "12.5\n1300+\n44\n",
+        "unit,hours\n1,12.5\n2,1300+\n3,44\n\nMTBF,678\nStd. Dev.,734\nMin,12.5\n",
+        "hours\n12.5\n1300+\n44\n\nTest stopped at 1300 h\n",
+        "S/N,Cycle count,F/S\n7,12.5,F\n9,1300,S\n4,44,F\nNote: rig 2,,\n",
+        "hours,result\n12.5,Fail\n1300,Pass\n44,Fail\n",
         "12.5, >1300,\n44\n",
         "12.5 > 1300 44",
         "12,5 1300+ 44",
@@ -111,6 +115,18 @@ def test_encodings(encoding, name, tmp_path):
         ("start,stop,event\n0,5,1\n2,8,0\n", r"Surv\(start, stop, event\)"),
         ("a,b\n1,2\n3,4\n5,6\n", "not clear which"),
         ('time,status\n12,"1\n30,0\n44,1\n', "quotation mark"),
+        ("unit,time\na,1\nb,2\nMean,1.5\nSpread,1\n", "row 4: this row seems to sum up"),
+        ("time,failed\n5,1\n8,\n9,1\n", "is 1 or empty"),
+        ("time,failed\n5,1\n8,2\n9,1\n", "could also count"),
+        ("time,status\n5,F\n8,T\n", "failed or false"),
+        ("time,status (0=failed)\n5,1\n8,0\n", "says 0 = failed"),
+        ("# 1: failed, 2: suspended\ntime,status\n5,1\n8,2\n", "says 1 = failed"),
+        ("time,status\n5,1\n8,2\n\n1 = failed; 2 = suspended\n", "says 1 = failed"),
+        ("time,mark\n5,\n8,x\n9,\n", "mark may say"),
+        ("time,remark\n5,leak\n8,suspended\n9,worn\n", "remark may say"),
+        ("km,dwell time\n500,5\n800,10\n900,15\n", "could be the time"),
+        ("hours\n120 h\n340 h\n500 h\n", "row 2, column hours"),
+        ("hours\n5\n0-100\n7\n9\n", r"0\.\.100"),
         ("time\n", "no rows"),
         ("", "no data"),
         ("\0\1\2\3binary data here", "neither text nor a workbook"),
@@ -284,3 +300,34 @@ def test_any_bytes_give_a_sample_or_a_clear_error(raw):
         assert read(raw).n[0] > 0
     except DataError as error:
         assert "the input" in str(error) or "lifetimes" in str(error) or "limit" in str(error)
+
+
+def test_a_merged_label_stands_for_each_of_its_rows(tmp_path):
+    book = openpyxl.Workbook()
+    for cells in (["lot", "time"], ["A", 1], [None, 3], ["B", 5], [None, 9]):
+        book.active.append(cells)
+    book.active.merge_cells("A2:A3")
+    book.active.merge_cells("A4:A5")
+    book.save(tmp_path / "a.xlsx")
+    assert lifefit.read(tmp_path / "a.xlsx")["lot"].tolist() == ["A", "A", "B", "B"]
+
+
+def test_a_total_without_a_label_is_left_out_only_below_a_gap():
+    assert read("hours\n1\n2\n4\n9\n\n16\n").lower.tolist() == [[1, 2, 4, 9]]
+    assert read("hours\n1\n2\n4\n9\n16\n").lower.tolist() == [[1, 2, 4, 9, 16]]
+
+
+def test_a_label_that_could_be_a_statistic_is_kept_among_the_data():
+    assert read("unit,hours\nB8,1\nB9,2\nB10,4\n").rows == 3
+    assert read("hours,grade\n1,poor\n2,average\n4,good\n5,average\n").rows == 4
+
+
+@pytest.mark.parametrize("event", ['mark != "x"', 'mode != "none"', 'flag == ""'])
+def test_empty_cells_and_none_can_be_compared(event, tmp_path):
+    (tmp_path / "a.csv").write_text("t,mark,mode,flag\n1,,leak,\n2,x,none,1\n3,,wear,\n")
+    found = row(run(f'data "a.csv"; fit exponential to Surv(t, {event})', tmp_path), "data")
+    assert (found["exact"], found["right"]) == (2, 1)
+
+
+def test_an_unused_status_is_pointed_out():
+    assert "Every unit is taken" in notes(run('data "fans.csv"; fit weibull to hours'), "data")

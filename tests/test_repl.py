@@ -43,6 +43,8 @@ def test_a_session_through_a_pseudo_terminal(tmp_path):
     say("help bcb\r", "pop=50")
     say('save "first.json"\r', "Written")
     say('save "scripts/again.lf"\r', "Wrote 5 statements")
+    (tmp_path / "mine.lf").write_text("# by hand")
+    say('save "mine.lf"\r', "would be lost")
     say("\x04", pexpect.EOF)
     child.close()
     assert child.exitstatus == 0
