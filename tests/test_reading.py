@@ -322,7 +322,7 @@ def test_a_label_that_could_be_a_statistic_is_kept_among_the_data():
     assert read("hours,grade\n1,poor\n2,average\n4,good\n5,average\n").rows == 4
 
 
-@pytest.mark.parametrize("event", ['mark != "x"', 'mode != "none"', 'flag == ""'])
+@pytest.mark.parametrize("event", ['mark != "x"', 'mode != "none"', 'flag == ""', "is.na(flag)"])
 def test_empty_cells_and_none_can_be_compared(event, tmp_path):
     (tmp_path / "a.csv").write_text("t,mark,mode,flag\n1,,leak,\n2,x,none,1\n3,,wear,\n")
     found = row(run(f'data "a.csv"; fit exponential to Surv(t, {event})', tmp_path), "data")

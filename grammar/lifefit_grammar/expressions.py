@@ -74,7 +74,7 @@ def check_functions(node: Node | None) -> None:
     for call in walk(node):
         if not isinstance(call, Call) or call.word == "c":
             continue
-        if call.word not in (*FUNCTIONS, *FACTORS):
+        if call.word not in (*FUNCTIONS, *FACTORS, "is.na"):
             hint = suggest(call.word, [*(name for name in FUNCTIONS if name != "i"), "I", "factor"])
             raise ScriptError(call.name.span, f"There is no function {call.name.text} here.", hint)
         if len(call.arguments) != 1 or call.arguments[0].name:
@@ -100,6 +100,9 @@ class Evaluator:
                     return self.column(inner)
                 case Call(arguments=(argument,)) if node.word in (*FACTORS, "i"):
                     return self.column(argument.value)
+                case Call(arguments=(argument,)) if node.word == "is.na":
+                    missing = self.column(argument.value).categories()[0] < 0
+                    return self._derived(node, missing, logical=True)
                 case Operation(operator=operator) if operator not in (*_ARITHMETIC, ":"):
                     return self._derived(node, self._logic(node), logical=True)
             return self._derived(node, self._arithmetic(node))
