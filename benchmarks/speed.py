@@ -4,6 +4,7 @@ python benchmarks/speed.py [WORD]    only the rows whose name holds WORD
 """
 
 import compileall
+import functools
 import shutil
 import statistics
 import subprocess
@@ -100,14 +101,18 @@ def censored_bootstrap():
     return timed(ours), [("SurPyval", timed(theirs))], [1e-3, 0.05]
 
 
-def minimum_ks(using, peer=[]):  # noqa: B006 (the list keeps R's slow answer for the second row)
+@functools.cache
+def mgedist():
+    return in_r("mgedist", pandas.DataFrame({"x": BEARINGS}))
+
+
+def minimum_ks(using):
     def ours():
         script = f"fit weibull, gamma by mkse {using} test bootstrap(B=500)"
         fits = lifefit_grammar.run(script, data=BEARINGS)[1]
         return [row["ks"] for row in sorted(fits.rows, key=lambda row: row["family"], reverse=True)]
 
-    peer[:] = peer or [("fitdistrplus", in_r("mgedist", pandas.DataFrame({"x": BEARINGS})))]
-    return timed(ours), peer, [1e-3, 1e-3]
+    return timed(ours), [("fitdistrplus", mgedist())], [1e-3, 1e-3]
 
 
 def many_right_censored():

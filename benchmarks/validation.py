@@ -47,10 +47,8 @@ def by_size(row):
 def weber():
     for table in run("papers/weber-examples.lf", "fits", "parameters"):
         shown = ("ks",) if table.name == "fits" else ("parameter", "estimate")
-        print(
-            *([row[name] for name in ("family", "estimator", *shown)] for row in table.rows),
-            sep="\n",
-        )
+        names = ("family", "estimator", *shown)
+        show(names, ([str(row[name]) for name in names] for row in table.rows))
     selection, accuracy = run("papers/weber-tables.lf", "selection", "accuracy")
     ours = {(row["truth"], row["n"], row["family"]): row for row in selection.rows}
     rows = []
