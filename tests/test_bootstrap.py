@@ -159,3 +159,9 @@ def test_a_null_distribution_with_a_long_tail_is_pointed_out():
     script = 'data "fans.csv"; fit %s test bootstrap(stat=cvm)'
     assert "little power" in notes(run(script % "normal"), "tests")
     assert "little power" not in notes(run(script % "lognormal"), "tests")
+
+
+def test_irregular_visits_state_their_measured_size():
+    tables = run('data "cosmesis.csv"; fit weibull by mkse test bootstrap(B=19)')
+    assert "p-value is approximate" in notes(tables, "tests")
+    assert "drawn from the maximum-likelihood fit" in notes(tables, "tests")

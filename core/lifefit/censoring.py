@@ -25,6 +25,9 @@ SPARSE = 20
 class Scheme:
     """No censoring; and the base of the schemes that have some."""
 
+    #: What a test should say of its size, if the scheme only approximates that of the data.
+    caveat = ""
+
     def describe(self) -> str:
         return "not censored"
 

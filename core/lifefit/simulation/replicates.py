@@ -36,6 +36,8 @@ class Replicates:
     notes: list[str]
     #: The share of all draws that had no estimate.
     lost: float
+    #: What a test should say of its size, if anything.
+    caveat: str
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,5 @@ def replicate(
             + (f"; in {failed:,} of them the search failed." if failed else ".")
         )
     parameters = law.params.shape[1]
-    return Replicates(
-        values[:, :parameters], values[:, parameters:], notes, redrawn / statuses.sum()
-    )
+    lost = redrawn / statuses.sum()
+    return Replicates(values[:, :parameters], values[:, parameters:], notes, lost, scheme.caveat)

@@ -44,7 +44,7 @@ class BootstrapTest(GofTest):
         replicates = replicate(
             fit, self.B, statistics=self.stat, inspect=self.inspect, source=source.law()
         )
-        notes = [*replicates.notes, *self._cautions(fit)]
+        notes = [*replicates.notes, *filter(None, [replicates.caveat]), *self._cautions(fit)]
         if source is not fit:
             notes.append("Replicates are drawn from the maximum-likelihood fit.")
         return [
