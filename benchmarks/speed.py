@@ -64,8 +64,24 @@ def bootstrap_against_scipy(family, law, known, replicates):
         )
         return result.statistic, result.pvalue
 
+    own, peers = timed(ours), [("scipy", timed(theirs))]
+    if family == "normal":
+        peers.append(("scipy, alone", scipy_normal_alone()))
     # scipy's normal fit has n − 1 in its variance, which moves the statistic a little.
-    return timed(ours), [("scipy", timed(theirs))], [0.005 if family == "normal" else 1e-4, 0.07]
+    return own, peers, [0.005 if family == "normal" else 1e-4, 0.07]
+
+
+def scipy_normal_alone():
+    """lifefit makes glibc keep freed memory, which speeds up scipy in the same process too."""
+    code = f"""
+import statistics, timeit
+from scipy import stats
+test = lambda: stats.goodness_of_fit(stats.norm, {BEARINGS.tolist()}, statistic="cvm", rng=1)
+result = test()
+print(statistics.median(timeit.repeat(test, number=1, repeat=101)), result.statistic, result.pvalue)
+"""
+    seconds, *answer = map(float, subprocess.check_output([sys.executable, "-c", code]).split())
+    return seconds, np.array(answer)
 
 
 def right_censored(n):

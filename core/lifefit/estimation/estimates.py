@@ -61,5 +61,8 @@ class Estimates:
         return Estimates(params, status, message, self.optimizer)
 
     def put(self, members: Array, part: Estimates) -> None:
+        """`members` are indices in rising order."""
+        if len(members) == len(self.status):
+            members = slice(None)  # far quicker than indices
         self.params[members], self.status[members] = part.params, part.status
         self.message[members], self.optimizer = part.message, part.optimizer

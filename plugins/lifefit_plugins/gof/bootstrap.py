@@ -61,9 +61,10 @@ class BootstrapTest(GofTest):
         as_large = np.count_nonzero(null >= value * (1 - 1e-7 * np.sign(value)) - 1e-9)
         p_value = (1 + as_large) / (self.B + 1)
         allowed = int(alpha * (self.B + 1) + 1e-9)
-        critical = float(np.partition(null, -allowed)[-allowed]) if allowed else None
+        ordered = np.sort(null)
+        critical = float(ordered[-allowed]) if allowed else None
         # For exact times the 95 % point is at most about five times the median.
-        if name != "kl" and np.quantile(null, 0.95) > 12 * np.median(null) > 0:
+        if name != "kl" and ordered[self.B * 19 // 20] > 12 * ordered[self.B // 2] > 0:
             notes = [*notes, _LONG_TAIL.format(name)]
         return Outcome(name, value, bool(p_value <= alpha), p_value, critical, null, notes)
 
