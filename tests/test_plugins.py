@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 
 import numpy as np
 import pytest
@@ -199,3 +200,8 @@ def test_a_formula_that_overflows_hides_neither_a_limit_nor_an_infinite_moment()
     heavy = lifefit.fit(BEARINGS, BURR.configured({"c": 8, "k": 0.2, "s": 1}))
     mean, sd = (found["estimate"] for found in heavy.quantities().rows[:2])
     assert (mean, sd) == (pytest.approx(stats.burr12(8, 0.2).mean()), None)
+
+
+def test_a_worker_unpacks_the_registry_once():
+    sent = pickle.dumps(lifefit.Registry())
+    assert pickle.loads(sent) is pickle.loads(sent)

@@ -211,7 +211,6 @@ def _import_file(file: Path) -> ModuleType:
     return module
 
 
-@functools.lru_cache(maxsize=4)
 def _disordered(family: Distribution) -> str | None:
     """The method that would be handed one parameter under the name of another."""
     declared = list(family.parameters)
@@ -225,6 +224,7 @@ def _disordered(family: Distribution) -> str | None:
     return None
 
 
+@functools.lru_cache(maxsize=4)
 def _revive(pickled: tuple[bytes, ...]) -> Registry:
     registry = Registry.__new__(Registry)
     registry.problems, registry._entries, registry._pickled = [], {}, []
