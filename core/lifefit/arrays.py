@@ -73,11 +73,17 @@ def log1mexp(log_value: Array) -> Array:
     return np.where(near_zero, np.log(-np.expm1(log_value)), np.log1p(-np.exp(log_value)))
 
 
-def row_max(values: Array) -> Array:
-    """The maximum over the last axis. numpy is slow along a short one, so that is put first."""
+def for_reducing(values: Array) -> tuple[Array, int]:
+    """The values, and where their last axis now is. numpy is slow along a short last one."""
     if values.shape[-1] < 64 < values.size // max(values.shape[-1], 1):
-        return np.ascontiguousarray(np.moveaxis(values, -1, 0)).max(axis=0)
-    return values.max(axis=-1)
+        return np.ascontiguousarray(np.moveaxis(values, -1, 0)), 0
+    return values, -1
+
+
+def row_max(values: Array) -> Array:
+    """The maximum over the last axis."""
+    values, axis = for_reducing(values)
+    return values.max(axis=axis)
 
 
 def straight_line(x: Array, y: Array, weight: Array = 1.0) -> tuple[Array, Array]:

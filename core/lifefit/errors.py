@@ -1,7 +1,7 @@
 """The errors that users meet. Each has a cause and, where one is known, a way forward."""
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 _OTHER_PROGRAMS_WORDS = {
     **dict.fromkeys(("b1", "b5", "b10", "b50", "quantile", "quantiles"), "percentiles"),
@@ -69,12 +69,6 @@ def listing(items: Iterable[object], last: str = "and", most: int = 12) -> str:
     if len(words) > most + 1:
         words = [*words[:most], f"{len(words) - most:,} more"]
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
-
-
-def rows_listed(numbers: Sequence[object]) -> str:
-    """`row 3`, `rows 3 and 5`, or the first few of many."""
-    shown = listing(numbers) if len(numbers) < 7 else ", ".join([*map(str, numbers[:5]), "…"])
-    return f"row{'s' if len(numbers) > 1 else ''} {shown}"
 
 
 def counted(count: float, noun: str) -> str:

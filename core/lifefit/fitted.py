@@ -134,11 +134,14 @@ class Fit:
     def profiler(self) -> Profiler:
         return Profiler(self.curvature, self.data, normal_quantile(self.settings.level))
 
-    @cached_property
+    @property
     def most_likely(self) -> Fit:
         """The same model fitted by maximum likelihood."""
-        if self.method.estimator.likelihood:
-            return self
+        # A fit that cached itself would keep its data until the next garbage collection.
+        return self if self.method.estimator.likelihood else self._refitted
+
+    @cached_property
+    def _refitted(self) -> Fit:
         method = Method(self.method.model, self.settings.registry.get(Estimator, "mle"))
         return Fit(method, self.data, self.settings)
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from lifefit import limits
-from lifefit.arrays import Array, dot, row_max, take
+from lifefit.arrays import Array, dot, for_reducing, row_max, take
 from lifefit.covariates import Covariates
 from lifefit.errors import DataError, counted
 
@@ -170,8 +170,8 @@ class Sample:
     def extremes(self) -> tuple[Array, Array]:
         """The largest lower end and the smallest upper end of each member."""
         if self.lower is self.upper and self.unweighted:
-            by_row = np.ascontiguousarray(self.lower.T) if self.rows < 64 else self.lower.T
-            return by_row.max(axis=0), by_row.min(axis=0)
+            times, axis = for_reducing(self.lower)
+            return times.max(axis=axis), times.min(axis=axis)
         return self.largest(self.lower), -self.largest(-self.upper)
 
     def take(self, members: Array) -> Sample:

@@ -201,16 +201,9 @@ class Search:
         for index in suspects[self.model.free[suspects]]:
             for sign in (1, -1):
                 move = sign * _PROBE * units[:, index]
-                held = self._held_at(params, members, index, move)
-                # A family's formulas may overflow that far out, and then a shorter move must tell.
-                for share in (1 / 8, 1 / 64):
-                    if len(
-                        lost := np.flatnonzero(np.isinf(held.value) & (sign * travel[:, index] > 1))
-                    ):
-                        nearer = self._held_at(
-                            params[lost], members[lost], index, share * move[lost]
-                        )
-                        held.adopt(lost, nearer, np.isfinite(nearer.value))
+                held = self._held_in_reach(
+                    params, members, index, move, sign * travel[:, index] > 1
+                )
                 gain = self._gain(value, held.value)
                 outward = np.where(
                     np.abs(travel[:, index]) > 1, sign * travel[:, index], np.tanh(gain)
@@ -222,6 +215,17 @@ class Search:
                 best.adopt(members, held, better)
                 improved |= better
         return limits, improved
+
+    def _held_in_reach(
+        self, params: Array, members: Array, index: int, move: Array, outward: Array
+    ) -> _Points:
+        """A family's formulas may overflow further out, and then a shorter move must tell."""
+        held = self._held_at(params, members, index, move)
+        for share in (1 / 8, 1 / 64):
+            if len(lost := np.flatnonzero(np.isinf(held.value) & outward)):
+                nearer = self._held_at(params[lost], members[lost], index, share * move[lost])
+                held.adopt(lost, nearer, np.isfinite(nearer.value))
+        return held
 
     def _held_at(self, params: Array, members: Array, index: int, move: Array) -> _Points:
         model = self.model

@@ -119,10 +119,6 @@ def _at_times(fit: Fit, name: str, times: Sequence[float], at: At) -> Table:
     make = targets.survival if name == "survival" else targets.hazard
     of = make(fit.method.model, wanted, fit.covariate_row(at))
     table = _table(fit, name, "time", list(wanted), of, _WITHOUT_SE)
-    for row in table.rows if name == "hazard" and fit.dimension else ():
-        # Where time begins, the hazard can leap from 0 to infinity as a shape passes 1.
-        if row["time"] == fit.method.model.family.support.low and row["estimate"] == 0:
-            row["lower"] = row["upper"] = None
     if len(far := wanted[_far_outside(fit, wanted)]):
         where = listing(f"{time:.12g}" for time in far)
         table.notes.append(f"Extrapolation far outside the data, at time {where}.")
@@ -135,7 +131,12 @@ def survival(fit: Fit, times: Sequence[float], at: At) -> Table:
 
 
 def hazard(fit: Fit, times: Sequence[float], at: At) -> Table:
-    return _at_times(fit, "hazard", times, at)
+    table, start = _at_times(fit, "hazard", times, at), fit.method.model.family.support.low
+    for row in table.rows:
+        # Where time begins, the hazard can leap from 0 to infinity as a shape passes 1.
+        if fit.dimension and row["time"] == start and row["estimate"] == 0:
+            row["lower"] = row["upper"] = None
+    return table
 
 
 def _far_outside(fit: Fit, times: Array) -> Array:

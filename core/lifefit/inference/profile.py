@@ -111,9 +111,8 @@ def _walk(curvature: Curvature, data: Evidence, targets: Targets, z: float) -> t
             depth[~within],
         )
         # A concave likelihood stalls only against an edge, such as an infinite spread.
-        stalled = ~minimum.converged & objective.free.unimodal | model.beyond_floats(found).any(
-            axis=1
-        )
+        stalled = ~minimum.converged & objective.free.unimodal
+        stalled |= model.beyond_floats(found).any(axis=1)
         kept = within | close
         settled[todo[kept]] = ((np.abs(depth - z) < 1e-3) & ~stalled)[kept]
         params[todo[kept]] = found[kept]

@@ -45,9 +45,8 @@ def could_be_status(column: Column) -> bool:
         return True
     two_valued = len(values) == 2 and len(head) > 2
     # A mark, such as x, with nothing in the other rows.
-    marks = (
-        len(values) == 1 and len(head) < column.head_rows and max(len(head), 3 - len(head[0])) > 1
-    )
+    sparse = len(values) == 1 and len(head) < column.head_rows
+    marks = sparse and (len(head) > 1 or len(head[0]) == 1)
     flag_like = two_valued or marks or (values and all(map(is_flag_word, values)))
     return bool(flag_like) and not named_for(column, known.GROUPING)
 

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from lifefit.arrays import Array
-from lifefit.errors import DataError, counted, listing, rows_listed, suggest
+from lifefit.errors import DataError, counted, listing, suggest
 from lifefit.reading import cells
 from lifefit.reading.cells import Decimal
 from lifefit.reading.footers import find_footer
@@ -33,6 +33,13 @@ class Source:
     usual_decimal: Decimal | None = None
     #: The text above and below the data, which may explain a coding.
     remarks: str = ""
+
+
+def left_out(numbers: Array, reason: str) -> str:
+    """The note on the rows with these numbers."""
+    shown = listing(numbers) if len(numbers) < 7 else ", ".join([*map(str, numbers[:5]), "…"])
+    where = f"row{'s' if len(numbers) > 1 else ''} {shown}"
+    return f"Left out {counted(len(numbers), 'row')} where {reason} ({where})."
 
 
 def text_array(texts: Sequence[str]) -> Array:
@@ -242,10 +249,7 @@ class Frame:
         footer = find_footer([own[-1] for own in parts], source.rows, source.name)
         for numbers, what in ((footer.summaries, "is summed up"), (footer.notes, "has a note")):
             if numbers:
-                rows = counted(len(numbers), "row")
-                source.notes.append(
-                    f"Left out {rows} where the table {what} ({rows_listed(numbers)})."
-                )
+                source.notes.append(left_out(numbers, f"the table {what}"))
         if closing := len(footer.summaries) + len(footer.notes):
             source.rows, source.remarks = source.rows[:-closing], f"{source.remarks} {footer.text}"
             parts = [[*own[:-1], own[-1][:-closing]] for own in parts]

@@ -139,7 +139,9 @@ class _Roles:
     def _refuse_rival(self, time: Column) -> None:
         """A `dwell time` is no more likely to be the life than a column `km`."""
         plain = known.TIME | known.TIME_UNITS | known.FLAGS | {"to"}
-        for column in self.left if set(known.words_of(time.name)) - plain else ():
+        if set(known.words_of(time.name)) <= plain:
+            return
+        for column in self.left:
             if column.numeric and named_for(column, known.TIME_UNITS - {"age", "t"}):
                 raise self._ambiguous(f"{time.name} or {column.name} could be the time")
 

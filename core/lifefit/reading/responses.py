@@ -9,10 +9,10 @@ import numpy as np
 
 from lifefit.arrays import Array
 from lifefit.covariates import Covariates
-from lifefit.errors import DataError, counted, listing, rows_listed
+from lifefit.errors import DataError, listing
 from lifefit.reading.cells import number_text
 from lifefit.reading.flags import could_be_count, could_be_status, failures
-from lifefit.reading.frames import Column, Frame, quoted
+from lifefit.reading.frames import Column, Frame, left_out, quoted
 from lifefit.sample import Origin, Sample
 
 
@@ -92,8 +92,7 @@ class Response:
 
     def leave_out(self, rows: Array, reason: str) -> None:
         if len(numbers := self.frame.source.rows[rows & self.kept]):
-            where = rows_listed(numbers[:7].tolist())
-            self.notes.append(f"Left out {counted(len(numbers), 'row')} where {reason} ({where}).")
+            self.notes.append(left_out(numbers, reason))
             self.kept &= ~rows
 
     def finish(self, used: Iterable[Column] = ()) -> Self:

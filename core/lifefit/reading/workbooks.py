@@ -84,8 +84,8 @@ def _load(raw: bytes, name: str, sheet: str | int | None) -> tuple[str, list[lis
 def _unmerged(grid: list[list[Any]], merged: Any) -> list[list[Any]]:
     """A label that is merged over several rows of data stands for each of them."""
     for (top, left), (bottom, right) in merged or ():
-        for row in grid[top + 1 : bottom + 1] if left == right < len(grid[0]) else ():
-            if any(type(cell) in (int, float) for cell in row):
+        for row in grid[top + 1 : bottom + 1]:
+            if left == right < len(row) and any(type(cell) in (int, float) for cell in row):
                 row[left] = grid[top][left]
     return grid
 
